@@ -1,0 +1,1 @@
+"""The case and the result as plain data, and their files."""

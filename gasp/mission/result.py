@@ -1,0 +1,54 @@
+"""What a search found, and how much of the space it ruled out."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gasp.mission.case import Case
+from gasp.mission.trajectory import Trajectory
+
+# The order of the fields is that of the cells file.
+CELL = np.dtype(
+    [
+        (name, float)
+        for name in (
+            "first_departure_mjd2000",
+            "last_departure_mjd2000",
+            "first_arrival_mjd2000",
+            "last_arrival_mjd2000",
+            "min_days",
+            "max_days",
+            "lower_bound_kms",
+        )
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Round:
+    """The state of a search after one sweep of the cascade."""
+
+    cells: tuple[int, ...]  # survivors on each leg
+    surviving_fractions: tuple[float, ...]  # of each leg's area in departure date and flight time
+    lower_bound_kms: float
+    best_kms: float | None  # None until a trajectory is known
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    case: Case
+    sun_gm_km3s2: float
+    solutions: tuple[Trajectory, ...]  # best first; empty only if the budget ended before the first was found
+    guarantee: Literal["proved", "pruned", "heuristic"]
+    complete: bool
+    lower_bound_kms: float | None
+    margin_kms: float
+    threshold_kms: float  # infinite until a trajectory is known
+    cells: tuple[np.ndarray, ...]  # one array of CELL for each leg
+    rounds: tuple[Round, ...]
+    work: dict[str, float]  # seconds, and counts of expansions, flyby bounds and refinements
+
+    @property
+    def best(self) -> Trajectory:
+        return self.solutions[0]

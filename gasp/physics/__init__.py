@@ -1,0 +1,1 @@
+"""Ephemerides, conics, Lambert arcs and burns, each written once for floats and for series."""
