@@ -1,5 +1,8 @@
 """The two ways a request can fail. Each message is one line that names the cause and the fix."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """A case, file or argument that cannot be used."""
@@ -7,3 +10,12 @@ class InputError(ValueError):
 
 class NoTrajectoryError(RuntimeError):
     """A valid case whose limits no trajectory meets."""
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Start the message of any InputError with the file, key or option that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

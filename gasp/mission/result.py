@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from gasp.errors import NoTrajectoryError
 from gasp.mission.case import Case
 from gasp.mission.trajectory import Trajectory
 
@@ -51,4 +52,6 @@ class Result:
 
     @property
     def best(self) -> Trajectory:
+        if not self.solutions:
+            raise NoTrajectoryError("the budget ended before a trajectory was found; allow more seconds")
         return self.solutions[0]

@@ -1,7 +1,11 @@
 """One flight, event by event. Vectors are heliocentric, in the ecliptic frame of J2000."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from math import dist
 from typing import Literal
+
+from gasp.physics.bodies import PLANETS
 
 Vector = tuple[float, float, float]
 
@@ -19,6 +23,19 @@ class Event:
     dv_kms: float
     periapsis_km: float | None = None
 
+    @property
+    def vinf_in_kms(self) -> float | None:
+        return None if self.v_in_kms is None else dist(self.v_in_kms, self.body_v_kms)
+
+    @property
+    def vinf_out_kms(self) -> float | None:
+        return None if self.v_out_kms is None else dist(self.v_out_kms, self.body_v_kms)
+
+    @property
+    def altitude_km(self) -> float | None:
+        """Of a flyby's periapsis, above the equatorial radius."""
+        return None if self.periapsis_km is None else self.periapsis_km - PLANETS[self.body].radius_km
+
 
 @dataclass(frozen=True)
 class Trajectory:
@@ -32,3 +49,12 @@ class Trajectory:
     @property
     def days(self) -> float:
         return self.events[-1].mjd2000 - self.events[0].mjd2000
+
+    @property
+    def leg_days(self) -> tuple[float, ...]:
+        return tuple(end.mjd2000 - start.mjd2000 for start, end in pairwise(self.events))
+
+    @property
+    def c3_km2s2(self) -> float:
+        """The launch energy: the square of the excess speed."""
+        return (self.events[0].vinf_out_kms or 0.0) ** 2

@@ -1,0 +1,59 @@
+"""The best gravity-assist trajectories, found by Taylor-series pruning."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "InputError",
+    "NoTrajectoryError",
+    "Result",
+    "Trajectory",
+    "canned_cases",
+    "evaluate",
+    "load_case",
+    "load_result",
+    "make_case",
+    "save_cells",
+    "save_result",
+    "search",
+]
+
+# A name is imported when it is first used, so that reading a case does not wait for numba.
+_MODULES = {
+    "Case": "gasp.mission.case",
+    "InputError": "gasp.errors",
+    "NoTrajectoryError": "gasp.errors",
+    "Result": "gasp.mission.result",
+    "Trajectory": "gasp.mission.trajectory",
+    "canned_cases": "gasp.mission.catalog",
+    "evaluate": "gasp.engine.flight",
+    "load_case": "gasp.mission.catalog",
+    "load_result": "gasp.mission.result_file",
+    "make_case": "gasp.mission.case_reader",
+    "save_cells": "gasp.mission.cells_file",
+    "save_result": "gasp.mission.result_file",
+    "search": "gasp.engine.run",
+}
+
+if TYPE_CHECKING:
+    from gasp.engine.flight import evaluate
+    from gasp.engine.run import search
+    from gasp.errors import InputError, NoTrajectoryError
+    from gasp.mission.case import Case
+    from gasp.mission.case_reader import make_case
+    from gasp.mission.catalog import canned_cases, load_case
+    from gasp.mission.cells_file import save_cells
+    from gasp.mission.result import Result
+    from gasp.mission.result_file import load_result, save_result
+    from gasp.mission.trajectory import Trajectory
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'gasp' has no attribute {name!r}")
+        return getattr(import_module(_MODULES[name]), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

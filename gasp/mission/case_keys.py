@@ -1,0 +1,160 @@
+"""Every key of a case file, and the reader of its value."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from gasp.errors import InputError, blaming
+from gasp.mission.case import Range
+from gasp.mission.dates import read_date
+from gasp.mission.values import (
+    items,
+    lookup,
+    non_negative,
+    number,
+    one_of,
+    ordered_pair,
+    positive,
+    quoted,
+    suggestion,
+    text,
+    upper_limit,
+)
+from gasp.physics.bodies import EPHEMERIDES, PLANETS
+
+Reader = Callable[[Any], Any]
+
+MOST_BODIES = 10
+
+
+def read_body(value: object) -> str:
+    if lookup(text(value), ["Pluto"]):
+        raise InputError("this version does not support Pluto; choose a planet from Mercury to Neptune")
+    return one_of(value, PLANETS, "body")
+
+
+def read_window(value: object) -> Range:
+    return ordered_pair(value, read_date, "[2028-01-01, 2034-01-01]")
+
+
+def read_ephemeris(value: object) -> str:
+    if any(mark in text(value) for mark in "./\\"):
+        raise InputError(f"this version does not support kernel files; choose from {', '.join(EPHEMERIDES)}")
+    return one_of(value, EPHEMERIDES, "ephemeris")
+
+
+def _sequence(value: object) -> tuple[str, ...]:
+    names = items(value, '["Earth", "Venus", "Mars"]')
+    if not 2 <= len(names) <= MOST_BODIES:
+        raise InputError(f"expected 2 to {MOST_BODIES} bodies, but found {len(names)}")
+    return tuple(map(read_body, names))
+
+
+def _eccentricity(value: object) -> float:
+    if not 0 <= (eccentricity := number(value)) < 1:
+        raise InputError(f"a captured orbit needs at least 0 and less than 1, not {eccentricity:g}")
+    return eccentricity
+
+
+def _table(value: object) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected a table of keys, not {quoted(value)}")
+    return dict(value)
+
+
+def _leg_tables(value: object) -> list[dict[str, Any]]:
+    if not isinstance(value, list | tuple):
+        raise InputError("expected one table for each leg; write [[leg]], with double brackets")
+    return [_table(leg) for leg in value]
+
+
+def _unsupported(feature: str, *defaults: object) -> Reader:
+    """A key that cannot be honoured is refused, unless it asks for what happens anyway."""
+
+    def refuse(value: object) -> None:
+        if value not in defaults:
+            raise InputError(f"this version does not support {feature}; remove the key")
+
+    return refuse
+
+
+FLYBY_LIMITS: dict[str, Reader] = {
+    "min_radius_km": positive,
+    "min_altitude_km": non_negative,
+    "max_radius_km": upper_limit,
+    "min_vinf_kms": non_negative,
+    "max_dv_kms": upper_limit,
+}
+
+TABLES: dict[str, dict[str, Reader]] = {
+    "": {
+        "title": text,
+        "body": _unsupported("small bodies", {}),  # read before the sequence that names them
+        "sequence": _sequence,
+        "ephemeris": read_ephemeris,
+        "max_total_days": upper_limit,
+        "max_total_dv_kms": upper_limit,
+        "launch": _table,
+        "leg": _leg_tables,
+        "flyby": _table,
+        "arrival": _table,
+        "reference": _table,
+        "min_sun_distance_au": _unsupported("a limit on the distance from the Sun", 0),
+        "route": _unsupported("a free route in place of a sequence"),
+        "spacecraft": _unsupported("low thrust"),
+        "final_orbit": _unsupported("a final orbit"),
+    },
+    "launch": {
+        "window": read_window,
+        "cost": partial(one_of, names=("vinf", "free", "parking"), what="cost"),
+        "parking_altitude_km": non_negative,
+        "min_vinf_kms": non_negative,
+        "max_vinf_kms": upper_limit,
+        "max_c3_km2s2": upper_limit,
+        "max_declination_deg": _unsupported("a limit on declination", 90),
+    },
+    "leg": {
+        "days": partial(ordered_pair, read=positive, example="[100, 500]"),
+        "revolutions": _unsupported("whole revolutions", 0),
+        "resonant": _unsupported("resonant legs", False),
+        "dsm": _unsupported("deep-space manoeuvres", False),
+        "dsm_fraction": _unsupported("deep-space manoeuvres", [0.01, 0.99], (0.01, 0.99)),
+        "max_dsm_kms": _unsupported("deep-space manoeuvres"),
+        "thrust": _unsupported("low thrust", False),
+    },
+    # These take their meaning from the sequence, so they are kept as written until it is known.
+    "flyby": dict.fromkeys(FLYBY_LIMITS, lambda value: value),
+    "arrival": {
+        "cost": partial(one_of, names=("vinf", "free", "capture"), what="cost"),
+        "periapsis_km": positive,
+        "eccentricity": _eccentricity,
+        "max_vinf_kms": upper_limit,
+        "max_dv_kms": upper_limit,
+    },
+}
+
+
+def read_table(content: object, table: str = "") -> dict[str, Any]:
+    """The clean values of one table of TABLES, under their proper keys. A value of None counts as absent."""
+    given: dict[str, Any] = {}
+    for written, value in _table(content).items():
+        if (key := _known_key(str(written), table)) in given:
+            raise InputError(f"{key} is given twice; keep one")
+        given[key] = value
+    values = {}
+    for key, read in TABLES[table].items():
+        with blaming(key):
+            values[key] = None if given.get(key) is None else read(given[key])
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _known_key(written: str, table: str) -> str:
+    if key := lookup(written, TABLES[table]):
+        return key
+    homes = [_place_of(name) for name, keys in TABLES.items() if lookup(written, keys)]
+    advice = f"it belongs {' or '.join(homes)}" if homes else suggestion(written, TABLES[table])
+    raise InputError(f"unknown key {quoted(written)}; {advice}")
+
+
+def _place_of(table: str) -> str:
+    return {"": "at the top, before any table", "leg": "under [[leg]]"}.get(table, f"under [{table}]")

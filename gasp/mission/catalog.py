@@ -1,0 +1,76 @@
+"""Finding a case: among the canned ones, in a TOML file, or in a sequence such as Earth-Venus-Mars."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from gasp.errors import InputError, blaming
+from gasp.mission.case import Case
+from gasp.mission.case_keys import read_ephemeris, read_table, read_window
+from gasp.mission.case_reader import make_case
+from gasp.mission.dates import read_launch_option
+from gasp.mission.files import FilePath, read_text
+from gasp.mission.values import lookup, quoted, suggestion
+from gasp.physics.bodies import PLANETS
+
+PACKAGE = Path(__file__).parents[1]
+# A wheel carries the folder inside the package, and a checkout keeps it alongside.
+CANNED_FOLDER = PACKAGE / "cases" if (PACKAGE / "cases").is_dir() else PACKAGE.parent / "cases"
+
+
+def canned_cases() -> list[str]:
+    """The names of the cases that ship with GASP."""
+    return sorted((path.stem for path in CANNED_FOLDER.glob("*.toml")), key=str.casefold)
+
+
+def load_case(name_or_path: FilePath, *, launch: str | None = None, ephemeris: str | None = None) -> Case:
+    """Read a canned case, a TOML file, or a sequence such as "Earth-Venus-Mars".
+
+    `launch` is a window such as "2028..2034", which a sequence needs. It and `ephemeris` replace the case's own.
+    """
+    name = os.fspath(name_or_path)
+    changes = _changes(launch, ephemeris)
+    keys = _keys_of(name, has_window=launch is not None)
+    with blaming(name):
+        return make_case(_changed(keys, changes) if changes else keys)
+
+
+def _keys_of(name: str, has_window: bool) -> dict[str, Any]:
+    if canned := lookup(name, canned_cases()):
+        return _read_toml(CANNED_FOLDER / f"{canned}.toml")
+    if os.path.isfile(name) or re.search(r"[./\\]", name):
+        return _read_toml(name)
+    bodies = name.split("-")
+    if len(bodies) > 1 and has_window:
+        return {"sequence": bodies}
+    if any(lookup(body, PLANETS) for body in bodies):
+        raise InputError("a sequence needs two or more bodies and a window, as in Earth-Mars --launch 2028..2034")
+    raise InputError(f"no file or canned case is called {quoted(name)}; {suggestion(name, canned_cases())}")
+
+
+def _read_toml(path: FilePath) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+
+def _changes(launch: str | None, ephemeris: str | None) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    if launch is not None:
+        with blaming(f"launch {launch}"):
+            changes["launch"] = {"window": read_window(read_launch_option(str(launch)))}
+    if ephemeris is not None:
+        changes["ephemeris"] = read_ephemeris(ephemeris)
+    return changes
+
+
+def _changed(keys: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """The known values under `reference` belong to the unchanged case, so they are dropped."""
+    values = read_table(keys)
+    with blaming("launch"):
+        launch = read_table(values.get("launch", {}), "launch") | changes.get("launch", {})
+    return values | changes | {"launch": launch, "reference": {}}

@@ -1,0 +1,168 @@
+"""The result file: strict JSON that holds everything a search found."""
+
+import base64
+import json
+import math
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gasp.errors import InputError, blaming
+from gasp.mission.case_keys import read_body
+from gasp.mission.case_reader import make_case
+from gasp.mission.case_writer import case_to_keys
+from gasp.mission.dates import timestamp
+from gasp.mission.files import FilePath, read_text, write_text
+from gasp.mission.result import CELL, Result, Round
+from gasp.mission.trajectory import Event, Trajectory, Vector
+from gasp.mission.values import number, quoted, text
+
+FORMAT = "gasp-result/1"
+STORED_CELL = CELL.newbyteorder("<")
+
+Value = TypeVar("Value")
+
+
+def save_result(result: Result, path: FilePath) -> None:
+    """Write a result file, which `load_result` reads back whole."""
+    write_text(path, result_text(result))
+
+
+def load_result(path: FilePath) -> Result:
+    """Read a result file."""
+    content = read_text(path)
+    with blaming(path):
+        keys = _parse(content)
+        with blaming("case"):
+            case = make_case(keys.get("case", {}))
+        try:
+            return Result(case=case, **_read_findings(keys))
+        except (KeyError, TypeError, ValueError, AttributeError, zlib.error) as error:
+            cause = f"it has no {error}" if isinstance(error, KeyError) else error
+            raise InputError(f"the result is damaged ({cause}); run the search again") from None
+
+
+def result_text(result: Result) -> Iterator[str]:
+    keys = {
+        "format": FORMAT,
+        "case": case_to_keys(result.case),
+        "sun_gm_km3s2": result.sun_gm_km3s2,
+        "guarantee": result.guarantee,
+        "complete": bool(result.complete),
+        "lower_bound_kms": _finite_or_null(result.lower_bound_kms),
+        "margin_kms": _finite_or_null(result.margin_kms),
+        "threshold_kms": _finite_or_null(result.threshold_kms),
+        "solutions": [_solution_keys(solution) for solution in result.solutions],
+        "work": result.work,
+        "rounds": [_round_keys(state) for state in result.rounds],
+        "cells": [_packed(cells) for cells in result.cells],
+    }
+    yield json.dumps(keys, indent=1, allow_nan=False, default=lambda numpy_value: numpy_value.tolist())
+    yield "\n"
+
+
+def _finite_or_null(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _solution_keys(solution: Trajectory) -> dict[str, Any]:
+    events = [_event_keys(event) for event in solution.events]
+    return {"dv_kms": solution.dv_kms, "days": solution.days, "broken_limits": solution.broken_limits, "events": events}
+
+
+def _event_keys(event: Event) -> dict[str, Any]:
+    keys = {"kind": event.kind, "body": event.body, "date": timestamp(event.mjd2000), **asdict(event)}
+    periapsis_km = _finite_or_null(keys.pop("periapsis_km"))
+    return keys | {"periapsis_km": periapsis_km} if event.kind == "flyby" else keys
+
+
+def _round_keys(state: Round) -> dict[str, Any]:
+    bounds = {"lower_bound_kms": _finite_or_null(state.lower_bound_kms), "best_kms": _finite_or_null(state.best_kms)}
+    return asdict(state) | bounds
+
+
+def _packed(cells: np.ndarray) -> str:
+    """Exact, and far smaller and faster than decimal text."""
+    return base64.b64encode(zlib.compress(cells.astype(STORED_CELL).tobytes(), level=1)).decode()
+
+
+def _unpacked(packed: str) -> np.ndarray:
+    return np.frombuffer(zlib.decompress(base64.b64decode(packed)), STORED_CELL).astype(CELL)
+
+
+def _parse(content: str) -> dict[str, Any]:
+    try:
+        keys = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is cut short or is not JSON ({error}); write a result with gasp run --json") from None
+    found = str(keys.get("format")) if isinstance(keys, dict) else ""
+    if not found.startswith("gasp-result/"):
+        raise InputError("this is not a GASP result; write one with gasp run --json")
+    if found != FORMAT:
+        raise InputError(f"the format is {quoted(found)}, and this version reads {FORMAT!r}; upgrade GASP")
+    return dict(keys)
+
+
+def _read_findings(keys: dict[str, Any]) -> dict[str, Any]:
+    if not isinstance(keys["complete"], bool) or keys["guarantee"] not in ("proved", "pruned", "heuristic"):
+        raise ValueError("its complete or guarantee has an unknown value")
+    return {
+        "sun_gm_km3s2": number(keys["sun_gm_km3s2"]),
+        "solutions": tuple(map(_read_solution, keys["solutions"])),
+        "guarantee": keys["guarantee"],
+        "complete": keys["complete"],
+        "lower_bound_kms": _optional(number, keys["lower_bound_kms"]),
+        "margin_kms": _number_or_infinity(keys.get("margin_kms")),
+        "threshold_kms": _number_or_infinity(keys.get("threshold_kms")),
+        "cells": tuple(map(_unpacked, keys.get("cells", []))),
+        "rounds": tuple(map(_read_round, keys.get("rounds", []))),
+        "work": {name: number(amount) for name, amount in keys["work"].items()},
+    }
+
+
+def _read_solution(keys: dict[str, Any]) -> Trajectory:
+    if len(keys["events"]) < 2:
+        raise ValueError("a solution lacks its events")
+    return Trajectory(tuple(map(_read_event, keys["events"])), tuple(map(text, keys.get("broken_limits", []))))
+
+
+def _read_event(keys: dict[str, Any]) -> Event:
+    if keys["kind"] not in ("launch", "flyby", "arrival"):
+        raise ValueError(f"an event is of the unknown kind {quoted(keys['kind'])}")
+    return Event(
+        kind=keys["kind"],
+        body=read_body(keys["body"]),
+        mjd2000=number(keys["mjd2000"]),
+        r_km=_vector(keys["r_km"]),
+        v_in_kms=_optional(_vector, keys["v_in_kms"]),
+        v_out_kms=_optional(_vector, keys["v_out_kms"]),
+        body_v_kms=_vector(keys["body_v_kms"]),
+        gm_km3s2=number(keys["gm_km3s2"]),
+        dv_kms=number(keys["dv_kms"]),
+        periapsis_km=_number_or_infinity(keys["periapsis_km"]) if keys["kind"] == "flyby" else None,
+    )
+
+
+def _read_round(keys: dict[str, Any]) -> Round:
+    return Round(
+        cells=tuple(int(number(count)) for count in keys["cells"]),
+        surviving_fractions=tuple(map(number, keys["surviving_fractions"])),
+        lower_bound_kms=_number_or_infinity(keys["lower_bound_kms"]),
+        best_kms=_optional(number, keys["best_kms"]),
+    )
+
+
+def _vector(values: list[object]) -> Vector:
+    x, y, z = map(number, values)
+    return x, y, z
+
+
+def _optional(read: Callable[[Any], Value], value: object) -> Value | None:
+    return None if value is None else read(value)
+
+
+def _number_or_infinity(value: object) -> float:
+    return math.inf if value is None else number(value)
