@@ -1,0 +1,75 @@
+"""What a search says in the terminal, while it runs and when it ends."""
+
+import math
+from collections.abc import Iterator
+from statistics import fmean
+
+from gasp.mission.case import Case, Range
+from gasp.mission.result import Result, Round
+from gasp.mission.trajectory import Trajectory
+from gasp.views.layout import counted, paragraphs
+from gasp.views.tables import alternatives_table, case_table, leg_name, trajectory_table
+
+EDGE_DAYS = 1e-3
+GUARANTEES = {"proved": "proved", "pruned": "with estimated truncation errors; not a proof"}
+
+
+def result_summary(result: Result) -> str:
+    """The case, the best trajectory, the alternatives, and how much was ruled out."""
+    return paragraphs(case_table(result.case), _findings(result), "\n".join(_pruning(result)))
+
+
+def progress_line(count: int, state: Round, seconds: float) -> str:
+    best = "no trajectory yet" if state.best_kms is None else f"best {state.best_kms:.4f} km/s"
+    return (
+        f"{seconds:.0f} s, round {count}: {_pruned_share(state)} pruned, {counted(sum(state.cells), 'cell')} left, "
+        f"lower bound {_rounded_down(state.lower_bound_kms, 4)} km/s, {best}"
+    )
+
+
+def _findings(result: Result) -> str:
+    if not result.solutions:
+        return "No trajectory was found before the budget ended."
+    return paragraphs(
+        trajectory_table(result.best, "Best" if result.complete else "Best so far"),
+        "\n".join(_edges(result.case, result.best)),
+        alternatives_table(result.solutions),
+    )
+
+
+def _edges(case: Case, best: Trajectory) -> Iterator[str]:
+    advice = "a wider range may cost less."
+    if edge := _edge(best.events[0].mjd2000, case.launch.window_mjd2000, ("start", "end")):
+        yield f"The launch lies on the edge of its window, at the {edge}; {advice}"
+    for index, (days, leg) in enumerate(zip(best.leg_days, case.legs, strict=True)):
+        if edge := _edge(days, leg.days, ("shortest", "longest")):
+            yield f"{leg_name(case, index)}, lies on the edge of its range, at the {edge}; {advice}"
+
+
+def _edge(value: float, ends: Range, names: tuple[str, str]) -> str | None:
+    """The name of the end that a value touches. A value that the user fixed touches neither."""
+    touched = [name for end, name in zip(ends, names, strict=True) if abs(value - end) <= EDGE_DAYS]
+    return touched[0] if len(touched) == 1 else None
+
+
+def _pruning(result: Result) -> Iterator[str]:
+    if result.rounds:
+        last = result.rounds[-1]
+        reach = f" up to {result.threshold_kms:.6f} km/s" if math.isfinite(result.threshold_kms) else ""
+        yield (
+            f"Pruned {_pruned_share(last)} of the legs' dates in {counted(len(result.rounds), 'round')} "
+            f"and {result.work['seconds']:.2f} s."
+        )
+        yield f"Every trajectory{reach} lies in the {counted(sum(last.cells), 'cell')} left."
+    if result.lower_bound_kms is not None:
+        yield f"Lower bound: {_rounded_down(result.lower_bound_kms, 6)} km/s ({GUARANTEES[result.guarantee]})."
+
+
+def _pruned_share(state: Round) -> str:
+    """The mean over the legs. It shows 100% only when nothing is left."""
+    return f"{_rounded_down(100 * max(1 - fmean(state.surviving_fractions), 0), 4)}%"
+
+
+def _rounded_down(value: float, decimals: int) -> str:
+    scale = 10**decimals
+    return f"{math.floor(value * scale) / scale if math.isfinite(value) else value:.{decimals}f}"
