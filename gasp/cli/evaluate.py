@@ -1,0 +1,66 @@
+"""`gasp eval`"""
+
+import math
+import time
+
+import gasp
+from gasp.cli.arguments import Commands, Options, Parser, add_case_arguments, case_from
+from gasp.cli.interrupt import interruptibly
+from gasp.cli.status import Status
+from gasp.cli.streams import announce_compilation, check_destinations, deliver, show, tell
+from gasp.errors import blaming
+from gasp.mission.case import Case
+from gasp.mission.coverage import read_point
+from gasp.mission.trajectory import Trajectory
+from gasp.physics.bodies import EPHEMERIDES
+from gasp.views.layout import paragraphs
+from gasp.views.tables import case_table, trajectory_table
+
+
+def add_to(commands: Commands) -> Parser:
+    parser = commands.add_parser(
+        "eval",
+        help="fly one trajectory, without a search",
+        description="Fly one trajectory, and name any limit that it breaks.",
+    )
+    add_case_arguments(parser)
+    parser.add_argument(
+        "--at", metavar="T0,DAYS,...", required=True, help="the launch, as a date or MJD2000, and the days of each leg"
+    )
+    return parser
+
+
+def execute(options: Options) -> Status:
+    case = case_from(options)
+    with blaming("--at"):
+        at = read_point(case, options.at.split(","))
+    check_destinations([options.json], source=options.case)
+    announce_compilation()
+    started = time.perf_counter()
+    trajectory = interruptibly(lambda: gasp.evaluate(case, at))
+    show(paragraphs(case_table(case), trajectory_table(trajectory, "Total")), unless_taken_by=[options.json])
+    if options.json is not None:
+        _write_result(case, trajectory, time.perf_counter() - started, options.json)
+    for limit in trajectory.broken_limits:
+        tell(f"gasp: broken limit: {limit}")
+    return Status.NO_TRAJECTORY if trajectory.broken_limits else Status.DONE
+
+
+def _write_result(case: Case, trajectory: Trajectory, seconds: float, destination: str) -> None:
+    from gasp.mission.result import Result
+    from gasp.mission.result_file import result_text
+
+    result = Result(
+        case=case,
+        sun_gm_km3s2=EPHEMERIDES[case.ephemeris].sun_gm_km3s2,
+        solutions=(trajectory,),
+        guarantee="heuristic",
+        complete=True,
+        lower_bound_kms=None,
+        margin_kms=0.0,
+        threshold_kms=math.inf,
+        cells=(),
+        rounds=(),
+        work={"seconds": seconds},
+    )
+    deliver(destination, result_text(result))

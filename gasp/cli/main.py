@@ -1,0 +1,61 @@
+"""From the command line to an exit status."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from gasp import __version__
+from gasp.cli import bench, cases, evaluate, run
+from gasp.cli.arguments import Parser, with_negative_values_attached
+from gasp.cli.status import Status
+from gasp.cli.streams import flush, tell, tolerate_any_encoding
+from gasp.errors import InputError, NoTrajectoryError
+
+SUBCOMMANDS = (cases, run, evaluate, bench)
+EXAMPLES = """examples:
+  gasp run EVVEJS
+  gasp run Earth-Venus-Mars --launch 2028..2034
+  gasp run mission.toml --json result.json
+  gasp eval EVM --at 5611.5,157.6,255.6"""
+ALLOCATIONS_PER_COLLECTION = 200_000
+
+
+def script() -> NoReturn:
+    """The process: `main`, and then an exit that waits neither for interrupted work nor for numba's teardown."""
+    gc.set_threshold(ALLOCATIONS_PER_COLLECTION)  # importing numba makes many objects and little garbage
+    tolerate_any_encoding()
+    status = main(sys.argv[1:])
+    flush()
+    os._exit(status)
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        options = _parser().parse_args(with_negative_values_attached(arguments or ["--help"]))
+        return int(options.execute(options))
+    except SystemExit as early:  # after --help or --version
+        return int(early.code or Status.DONE)
+    except InputError as error:
+        return _failure(Status.BAD_INPUT, error)
+    except NoTrajectoryError as error:
+        return _failure(Status.NO_TRAJECTORY, error)
+    except MemoryError:
+        return _failure(Status.BAD_INPUT, "out of memory; narrow the ranges or lower --margin")
+    except KeyboardInterrupt:
+        return _failure(Status.INTERRUPTED, "interrupted")
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="gasp", description="Find the best gravity-assist trajectories.", epilog=EXAMPLES)
+    parser.add_argument("--version", action="version", version=f"gasp {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for subcommand in SUBCOMMANDS:
+        subcommand.add_to(commands).set_defaults(execute=subcommand.execute)
+    return parser
+
+
+def _failure(status: Status, cause: object) -> Status:
+    tell(f"gasp: {cause}")
+    return status

@@ -1,0 +1,74 @@
+"""`gasp run`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import gasp
+from gasp.cli.arguments import Commands, Options, Parser, add_case_arguments, case_from, checked
+from gasp.cli.interrupt import interruptibly
+from gasp.cli.status import Status
+from gasp.cli.streams import announce_compilation, check_destinations, deliver, show, tell
+from gasp.errors import InputError
+from gasp.mission.values import non_negative, positive
+
+if TYPE_CHECKING:
+    from gasp.mission.case import Case
+    from gasp.mission.result import Result
+
+MOST_THREADS = 1024
+
+
+def add_to(commands: Commands) -> Parser:
+    parser = commands.add_parser(
+        "run", help="find the best trajectories", description="Prune, refine, and print the best trajectories."
+    )
+    add_case_arguments(parser)
+    parser.add_argument("--cells", metavar="FILE", help="write the surviving cells")
+    parser.add_argument(
+        "--margin",
+        metavar="KMS",
+        type=checked(non_negative),
+        default=0.5,
+        help="keep every trajectory within this much of the best (default: %(default)s; 0 for the best alone)",
+    )
+    parser.add_argument("--seconds", metavar="N", type=checked(positive), help="stop then, and write what is known")
+    parser.add_argument("--threads", metavar="N", type=checked(_thread_count), help="(default: one for each core)")
+    return parser
+
+
+def execute(options: Options) -> Status:
+    case = case_from(options)
+    check_destinations([options.json, options.cells], source=options.case)
+    announce_compilation()
+    result = interruptibly(lambda: _search(case, options))
+    _write(result, options)
+    if not result.complete:
+        tell("gasp: the budget ended first, so the result is incomplete; raise --seconds to finish")
+        return Status.OUT_OF_TIME
+    return Status.DONE
+
+
+def _thread_count(argument: str) -> int:
+    count = positive(argument)
+    if not count.is_integer() or count > MOST_THREADS:
+        raise InputError(f"expected a whole number from 1 to {MOST_THREADS}, not {argument}")
+    return int(count)
+
+
+def _search(case: Case, options: Options) -> Result:
+    from gasp.cli.progress import Progress
+
+    return gasp.search(case, options.margin, seconds=options.seconds, threads=options.threads, progress=Progress())
+
+
+def _write(result: Result, options: Options) -> None:
+    from gasp.mission.cells_file import cells_text
+    from gasp.mission.result_file import result_text
+    from gasp.views.summary import result_summary
+
+    show(result_summary(result), unless_taken_by=[options.json, options.cells])
+    if options.json is not None:
+        deliver(options.json, result_text(result))
+    if options.cells is not None:
+        deliver(options.cells, cells_text(result))
