@@ -67,4 +67,4 @@ def announce_compilation() -> None:
     from gasp.physics.compiled import is_cached
 
     if not is_cached():
-        tell("Compiling once, which takes under a minute; later runs start at once.")
+        tell("gasp: compiling once, which takes under a minute; later runs skip this")

@@ -74,9 +74,9 @@ def test_a_title_that_the_terminal_cannot_encode_is_still_shown(gasp_command, tm
 
 def test_a_first_run_says_that_it_compiles_and_ctrl_c_ends_it_with_status_130(tmp_path):
     command = [sys.executable, "-m", "gasp", "run", "cassini1", "--json", tmp_path / "result.json"]
-    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    empty_cache = os.environ | {"GASP_CACHE_DIR": str(tmp_path / "cache")}
     with subprocess.Popen(command, env=empty_cache, stderr=subprocess.PIPE, text=True) as process:
-        assert "Compiling once" in process.stderr.readline()
+        assert "compiling once" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert process.stderr.read() == "gasp: interrupted\n"
     assert process.returncode == 130
