@@ -1,0 +1,86 @@
+"""Roots of an equation, as functions of its parameters (report §2.3 and §6.5).
+
+An equation is a formula `equation(x, parameters) -> (residual, slope)`, where the slope is the residual's
+derivative in x and `parameters` is a tuple of numbers of one kind.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from taylor.functions import centre, constant_like
+from taylor.generic import Number, formula, generic, implements
+from taylor.interval import EPSILON, Interval, distance_from_zero, enclosure, magnitude, up
+from taylor.model import Model
+from taylor.series import Series
+from taylor.tuples import each
+
+Equation = Callable[[Number, tuple], tuple[Number, Number]]
+MOST_STEPS = 120  # bisection alone would finish in fewer
+
+
+@formula
+def find_root(equation: Equation, parameters: tuple, negative_at: float, positive_at: float, guess: float) -> float:
+    """Newton's method on floats, which bisects whenever a step would leave the bracket."""
+    x = guess if (guess - negative_at) * (guess - positive_at) < 0 else 0.5 * (negative_at + positive_at)
+    for _ in range(MOST_STEPS):
+        residual, slope = equation(x, parameters)
+        if residual == 0:
+            return x
+        if residual < 0:
+            negative_at = x
+        else:
+            positive_at = x
+        step, room = residual / slope, min(1.0, abs(positive_at - negative_at))
+        if abs(step) <= 1e-9 * room or abs(step) <= EPSILON * abs(x):  # the next step would be below rounding
+            return x - step
+        x -= step
+        if not (x - negative_at) * (x - positive_at) < 0:
+            x = 0.5 * (negative_at + positive_at)
+            if room <= EPSILON * abs(x):
+                break
+    return x
+
+
+@generic
+def _follow(like: Number, equation: Equation, parameters: tuple, root: float) -> Number:  # noqa: ARG001
+    return root
+
+
+@implements(_follow, Series)
+def _follow_series(like: Series, equation: Equation, parameters: tuple, root: float) -> Series:
+    x, exact_to = constant_like(like, root), 0
+    while exact_to < like.order:
+        residual, slope = equation(x, parameters)
+        x, exact_to = x - residual / slope, 2 * exact_to + 1
+    return x
+
+
+@formula
+def _series_of(x: Model) -> Series:
+    return x.series
+
+
+@implements(_follow, Model)
+def _follow_model(like: Model, equation: Equation, parameters: tuple, root: float) -> Model:
+    """If the slope stays d from zero within r of the guess, and |residual| ≤ r d, a root lies that close."""
+    guess = Model(_follow(like.series, equation, each(_series_of, parameters), root), 0.0)
+    residual, slope = equation(guess, parameters)
+    miss, values, ranges = magnitude(enclosure(residual)), enclosure(guess), each(enclosure, parameters)
+    reach = 4 * miss / abs(centre(slope))
+    steepness = distance_from_zero(equation(values + Interval(-reach, reach), ranges)[1])
+    error = up(miss / steepness) if steepness > 0 else np.inf
+    return Model(guess.series, error if error <= reach else np.inf)
+
+
+@formula
+def follow_root(equation: Equation, parameters: tuple, root: float) -> Number:
+    """The root as a number of the parameters' kind, given its value at their centres."""
+    return _follow(parameters[0], equation, parameters, root)
+
+
+@formula
+def solve(equation: Equation, parameters: tuple, negative_at: float, positive_at: float, guess: float) -> Number:
+    """`find_root` at the parameters' centres, then `follow_root`."""
+    root = find_root(equation, each(centre, parameters), negative_at, positive_at, guess)
+    return follow_root(equation, parameters, root)

@@ -1,0 +1,131 @@
+"""Taylor models: a polynomial and a bound on how far the function strays from it (report §6.2)."""
+
+import operator
+from typing import NamedTuple
+
+import numpy as np
+
+from taylor import functions as f
+from taylor.bounders import quadratic_minimum, rounding
+from taylor.generic import Arithmetic, formula, implements
+from taylor.interval import EPSILON, TINY, Interval, distance_from_zero, down, enclosure, magnitude, point, up
+from taylor.series import Series, filled, load, norm, store, term
+
+
+class _Parts(NamedTuple):
+    series: Series
+    error: float
+
+
+class Model(Arithmetic, _Parts):
+    """Every function that stays within `error` of `series` on the box [-1, 1]ⁿ.
+
+    An operation's result holds all that its operands allow, rounding included. Where it cannot, for instance the
+    reciprocal of something that may be zero, the error is infinite or NaN: see `is_bounded`.
+    """
+
+    __slots__ = ()
+
+
+@formula
+def size(x: Series) -> float:
+    return norm(x, 0, x.order)
+
+
+@formula
+def rounded(series: Series, error: float) -> Model:
+    """A model whose error was itself summed in floating point."""
+    return Model(series, error * (1 + 4 * rounding(series)) + TINY)
+
+
+@formula
+def is_bounded(x: Model) -> bool:
+    return x.error + size(x.series) < np.inf
+
+
+@formula
+def within(values: Interval, like: Series) -> Model:
+    """Any function with these values."""
+    middle = f.centre(values)
+    return Model(filled(like, middle), magnitude(values - middle))
+
+
+@formula
+def minimum(x: Model) -> float:
+    return down(quadratic_minimum(x.series) - x.error)
+
+
+@formula
+def load_model(row: np.ndarray, like: Series) -> Model:
+    return Model(load(row, like), row[like.size])
+
+
+@formula
+def store_model(row: np.ndarray, x: Model) -> None:
+    store(row, x.series)
+    row[x.series.size] = x.error
+
+
+@implements(operator.add, Model, Model)
+def _add(a: Model, b: Model) -> Model:
+    total = a.series + b.series
+    return rounded(total, a.error + b.error + EPSILON * size(total))
+
+
+@implements(operator.add, Model, float)
+def _shift(a: Model, b: float) -> Model:
+    total = a.series + b
+    return rounded(total, a.error + EPSILON * abs(term(total, 0)))
+
+
+@implements(operator.mul, Model, float)
+def _scale(a: Model, b: float) -> Model:
+    """The allowance for rounding is wide enough for `b` to be a rounded reciprocal."""
+    return rounded(a.series * b, abs(b) * (a.error + 2 * EPSILON * size(a.series)))
+
+
+@implements(operator.mul, Model, Model)
+def _multiply(a: Model, b: Model) -> Model:
+    """Report equation 6.7."""
+    order, size_a, size_b = a.series.order, size(a.series), size(b.series)
+    dropped = 0.0
+    for degree in range(1, order + 1):
+        dropped += norm(a.series, degree, degree) * norm(b.series, order + 1 - degree, order)
+    carried = size_a * b.error + size_b * a.error + a.error * b.error
+    return rounded(a.series * b.series, dropped + carried + rounding(a.series) * size_a * size_b)
+
+
+@formula
+def _crude_range(x: Model) -> Interval:
+    spread = rounded(x.series, norm(x.series, 1, x.series.order) + x.error).error
+    return Interval(down(term(x.series, 0) - spread), up(term(x.series, 0) + spread))
+
+
+@implements(f.reciprocal, Model)
+def _reciprocal(x: Model) -> Model:
+    """For any guess g, 1/x - g = (1 - x g) / x."""
+    guess = f.reciprocal(x.series)
+    residual = magnitude(_crude_range(x * Model(guess, 0.0) - 1.0))
+    return rounded(guess, residual * f.reciprocal(distance_from_zero(enclosure(x))))
+
+
+@implements(f.sqrt, Model)
+def _sqrt(x: Model) -> Model:
+    """For any guess g, √x - g = (x - g²) / (√x + g)."""
+    guess = Model(f.sqrt(x.series), 0.0)
+    residual = magnitude(_crude_range(x - guess * guess))
+    least = minimum(x)
+    divisor = down(f.sqrt(point(least)).low + minimum(guess))
+    return rounded(guess.series, residual / divisor if least >= 0 and divisor > 0 else np.inf)
+
+
+implements(enclosure, Model)(lambda x: Interval(minimum(x), -minimum(-x)))
+implements(f.centre, Model)(lambda x: term(x.series, 0))
+implements(f.constant_like, Model)(lambda x, value: Model(filled(x.series, value), 0.0))
+implements(f.square, Model)(lambda x: x * x)
+implements(operator.neg, Model)(lambda x: Model(-x.series, x.error))
+implements(operator.add, float, Model)(lambda a, b: b + a)
+implements(operator.mul, float, Model)(lambda a, b: b * a)
+for _kinds in ((Model, Model), (Model, float), (float, Model)):
+    implements(operator.sub, *_kinds)(lambda a, b: a + -b)
+    implements(operator.truediv, *_kinds)(lambda a, b: a * f.reciprocal(b))

@@ -1,0 +1,38 @@
+"""What kernels need in place of lists: tuples that can be mapped, and small arrays on the stack."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
+
+from taylor.generic import COMPILER_OPTIONS
+from taylor.vector_code import DOUBLE, stack_array
+
+
+def each(function: Callable, items: tuple) -> tuple:
+    """`tuple(map(function, items))`, which numba can compile."""
+    return tuple(map(function, items))
+
+
+@overload(each, jit_options=COMPILER_OPTIONS, strict=False)
+def _compile_each(_function: types.Type, items: types.BaseTuple) -> Callable:
+    # numba builds a tuple only from a display of fixed length.
+    return eval("lambda function, items: (" + "".join(f"function(items[{k}])," for k in range(len(items))) + ")")
+
+
+@intrinsic(prefer_literal=True)
+def scratch(_typing: Any, rows: types.Type, columns: types.Type) -> Any:
+    """A zeroed matrix on the stack of the kernel that calls this, valid until it returns. Sizes are literals."""
+    if not isinstance(rows, types.IntegerLiteral) or not isinstance(columns, types.IntegerLiteral):
+        return None
+    shape, matrix = [rows.literal_value, columns.literal_value], types.float64[:, ::1]
+
+    def emit(context: Any, builder: ir.IRBuilder, _call: Any, _values: tuple) -> ir.Value:
+        slot = cgutils.alloca_once(builder, ir.ArrayType(DOUBLE, int(np.prod(shape))), zfill=True)
+        return stack_array(context, builder, matrix, slot, shape)
+
+    return matrix(rows, columns), emit
