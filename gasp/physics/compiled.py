@@ -1,0 +1,85 @@
+"""Entry points into compiled code, and the folder that keeps them between runs.
+
+numba's own cache notices edits only in a kernel's own file, so the folder is named after all the kernels' source.
+"""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+UNUSED_LIFETIME_S = 30 * 86400
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on its first call, or load it. It cannot allocate, and other threads run beside it."""
+    import numba
+
+    from taylor.generic import COMPILER_OPTIONS
+
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **COMPILER_OPTIONS)(function)
+    if (folder := cache_folder()) and not numba.config.DISABLE_JIT:
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return cast(Function, dispatcher)
+
+
+def is_cached() -> bool:
+    """Whether a search will start without compiling. Its last kernel to be compiled is the refinement's."""
+    folder = cache_folder()
+    return folder is not None and any(folder.glob("*/gradients.*.nbc"))
+
+
+@cache
+def cache_folder() -> Path | None:
+    """None if nowhere is writable; then every process compiles."""
+    for root in _cache_roots():
+        with suppress(OSError):
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
+                continue  # the cache is code: never run another user's
+            folder = root / f"kernels-{_source_digest()}"
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            os.utime(folder)
+            _forget_unused(root)
+            return folder
+    return None
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("GASP_CACHE_DIR"):
+        yield Path(chosen)
+    with suppress(RuntimeError):  # there may be no home folder
+        yield Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache", "gasp")
+    with suppress(OSError):
+        yield Path(tempfile.gettempdir(), f"gasp-{os.getuid() if hasattr(os, 'getuid') else 'cache'}")
+
+
+def _source_digest() -> str:
+    package = Path(__file__).resolve().parents[1]
+    digest = hashlib.sha256(f"{sys.version} {package}".encode())
+    for folder in (package.parent / "taylor", package / "physics", package / "engine"):
+        for path in sorted(folder.glob("*.py")):
+            digest.update(path.read_bytes())
+    if (numba := find_spec("numba")) and numba.origin:
+        digest.update(f"{numba.origin} {Path(numba.origin).stat().st_mtime}".encode())
+    return digest.hexdigest()[:16]
+
+
+def _forget_unused(root: Path) -> None:
+    for folder in root.glob("kernels-*"):
+        if time.time() - folder.stat().st_mtime > UNUSED_LIFETIME_S:
+            shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,147 @@
+"""Lambert's problem for every conic, in the variables of Izzo, "Revisiting Lambert's problem" (2015).
+
+x is below 1 on an ellipse and above it on a hyperbola. λ is positive the short way round and negative the long way,
+and λ² = 1 - chord / semiperimeter. Time is in units of √(semiperimeter³ / 2 GM).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasp.physics.vector import Vector, length
+from taylor.functions import asinh, atan2, centre, constant_like, sqrt, square
+from taylor.generic import Number, formula
+from taylor.implicit import find_root, follow_root
+
+NEAR_PARABOLA = 0.1
+BATTIN_TERMS = 24  # enough for doubles, and their first few derivatives, within NEAR_PARABOLA
+
+
+class Triangle(NamedTuple):
+    """The Sun and both ends of an arc. Half angles keep it accurate at 0°, 180° and 360°."""
+
+    r1_km: Number
+    r2_km: Number
+    chord_km: Number
+    half_cosine: Number  # of half the transfer angle: negative the long way round
+    half_sine: Number
+
+
+class Speeds(NamedTuple):
+    radial1_kms: Number
+    transverse1_kms: Number
+    radial2_kms: Number
+    transverse2_kms: Number
+
+
+@formula
+def triangle(r1_km: Vector, r2_km: Vector, way: float) -> Triangle:
+    """`way` is 1 for the short way round and -1 for the long way."""
+    radius1_km, radius2_km = length(r1_km), length(r2_km)
+    out1, out2 = (1.0 / radius1_km) * r1_km, (1.0 / radius2_km) * r2_km
+    half_cosine, half_sine = 0.5 * way * length(out1 + out2), 0.5 * length(out2 - out1)
+    return Triangle(radius1_km, radius2_km, length(r2_km - r1_km), half_cosine, half_sine)
+
+
+@formula
+def semiperimeter_km(shape: Triangle) -> Number:
+    return 0.5 * (shape.r1_km + shape.r2_km + shape.chord_km)
+
+
+@formula
+def scaled_problem(shape: Triangle, time_s: Number, gm_km3s2: float) -> tuple[Number, Number, Number]:
+    """λ, 1 - λ² and the scaled time."""
+    per_km = 1.0 / semiperimeter_km(shape)
+    lam = sqrt(shape.r1_km * shape.r2_km) * shape.half_cosine * per_km
+    return lam, shape.chord_km * per_km, time_s * per_km * sqrt(2 * gm_km3s2 * per_km)
+
+
+@formula
+def _y_and_eta(x: Number, lam: Number, chord_ratio: Number) -> tuple[Number, Number]:
+    """y, and η = y - λ x without cancellation."""
+    lam_x = lam * x
+    y = sqrt(chord_ratio + square(lam_x))
+    return y, chord_ratio / (y + lam_x) if centre(lam_x) > 0 else y - lam_x
+
+
+@formula
+def flight_time(x: Number, lam: Number, chord_ratio: Number, turns: float) -> tuple[Number, Number]:
+    """The scaled time and its derivative in x."""
+    y, eta = _y_and_eta(x, lam, chord_ratio)
+    s = 0.5 * (1.0 - lam - x * eta)
+    if turns == 0 and abs(centre(s)) < NEAR_PARABOLA:  # the closed form cancels here; Battin's series does not
+        q, q_slope = _battin_series(s)
+        time = 0.5 * eta * (square(eta) * q + 4.0 * lam)
+        return time, -0.5 * eta / y * (square(eta) * (3.0 * lam * q + 0.5 * square(eta) * q_slope) + 4.0 * square(lam))
+    energy = (1.0 - x) * (1.0 + x)
+    if centre(energy) > 0:
+        root = sqrt(energy)
+        angle_rad = atan2(eta * root, 1.0 - 2.0 * s) + turns * np.pi
+    else:
+        root = sqrt(-energy)
+        angle_rad = asinh(eta * root)
+    time = (angle_rad / root - x + lam * y) / energy
+    return time, (3.0 * time * x - 2.0 + 2.0 * lam * square(lam) * x / y) / energy
+
+
+@formula
+def _battin_series(s: Number) -> tuple[Number, Number]:
+    """4/3 ₂F₁(3, 1; 5/2; s) and its derivative."""
+    value, slope = constant_like(s, 1.0), constant_like(s, 0.0)
+    for k in range(BATTIN_TERMS, -1, -1):
+        ratio = (k + 3) / (k + 2.5)
+        value, slope = 1.0 + ratio * (s * value), ratio * (value + s * slope)
+    return (4 / 3) * value, (4 / 3) * slope
+
+
+@formula
+def time_equation(x: Number, parameters: tuple) -> tuple[Number, Number]:
+    lam, chord_ratio, time, turns = parameters
+    flown, slope = flight_time(x, lam, chord_ratio, centre(turns))
+    return flown - time, slope
+
+
+@formula
+def direct_root(lam: float, chord_ratio: float, time: float) -> float:
+    """x for less than one turn, where the time falls steadily from infinity at x = -1."""
+    at_zero, at_one = np.arctan2(np.sqrt(chord_ratio), lam) + lam * np.sqrt(chord_ratio), 2 * (1 - lam**3) / 3
+    if time >= at_zero:
+        guess = (max(at_zero, 1.0) / (time + max(1.0 - at_zero, 0.0))) ** (2 / 3) - 1
+    elif time >= at_one:
+        guess = 2 ** (np.log(time / at_zero) / np.log(at_one / at_zero)) - 1
+    else:
+        guess = 1 + 2.5 * at_one * (at_one - time) / (time * (1 - lam**5))
+    return find_root(time_equation, (lam, chord_ratio, time, 0.0), 2 + 4 / time, -1.0, guess)
+
+
+@formula
+def speeds(shape: Triangle, solution: tuple, chord: tuple, gm_km3s2: float) -> Speeds:
+    """From x, y and λ, and `chord_direction`. By Lambert's theorem they do not depend on the plane."""
+    (x, y, lam), (rho, sigma) = solution, chord
+    scale_km2s = sqrt(0.5 * gm_km3s2 * semiperimeter_km(shape))
+    scale1_kms, scale2_kms = scale_km2s / shape.r1_km, scale_km2s / shape.r2_km
+    common, skew, momentum = lam * y - x, rho * (lam * y + x), sigma * (y + lam * x)
+    return Speeds(
+        scale1_kms * (common - skew), scale1_kms * momentum, -scale2_kms * (common + skew), scale2_kms * momentum
+    )
+
+
+@formula
+def chord_direction(shape: Triangle, fall_km: Number) -> tuple[Number, Number]:
+    """The shares of the chord that are radial and transverse, where `fall_km` is r1 - r2."""
+    return fall_km / shape.chord_km, 2.0 * sqrt(shape.r1_km * shape.r2_km) * shape.half_sine / shape.chord_km
+
+
+@formula
+def speeds_at_root(shape: Triangle, problem: tuple, turns: float, root: float, gm_km3s2: float) -> Speeds:
+    lam, chord_ratio, time = problem
+    x = follow_root(time_equation, (lam, chord_ratio, time, constant_like(lam, turns)), root)
+    y, _ = _y_and_eta(x, lam, chord_ratio)
+    return speeds(shape, (x, y, lam), chord_direction(shape, shape.r1_km - shape.r2_km), gm_km3s2)
+
+
+@formula
+def direct_speeds(shape: Triangle, time_s: Number, gm_km3s2: float) -> Speeds:
+    problem = scaled_problem(shape, time_s, gm_km3s2)
+    root = direct_root(centre(problem[0]), centre(problem[1]), centre(problem[2]))
+    return speeds_at_root(shape, problem, 0.0, root, gm_km3s2)
