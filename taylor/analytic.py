@@ -66,7 +66,7 @@ def _atan2(y: Series, x: Number) -> Series:
 
 for _function, _implementation in {
     f.centre: lambda x: term(x, 0),
-    f.constant_like: lambda x, value: filled(x, value),  # noqa: PLW0108  (numba must see the typed call)
+    f.constant_like: lambda x, value: filled(x, value),
     f.square: lambda x: x * x,
     f.reciprocal: _reciprocal,
     f.sqrt: _sqrt,

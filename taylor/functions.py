@@ -2,7 +2,6 @@
 
 import numpy as np
 
-
 from taylor.generic import Number, formula, generic, stands_for
 
 

@@ -96,7 +96,7 @@ def stands_for(ufunc: np.ufunc, operation: Callable) -> None:
     def forward(*operands: types.Type) -> Callable | None:
         if not any(issubclass(_native_kind(operand), Arithmetic) for operand in operands):
             return None
-        return (lambda x: operation(x)) if len(operands) == 1 else (lambda a, b: operation(a, b))  # noqa: PLW0108
+        return (lambda x: operation(x)) if len(operands) == 1 else (lambda a, b: operation(a, b))
 
 
 def _operator(operation: Callable, reflected: bool = False) -> Callable[..., Any]:

@@ -43,7 +43,7 @@ def find_root(equation: Equation, parameters: tuple, negative_at: float, positiv
 
 
 @generic
-def _follow(like: Number, equation: Equation, parameters: tuple, root: float) -> Number:  # noqa: ARG001
+def _follow(like: Number, equation: Equation, parameters: tuple, root: float) -> Number:
     return root
 
 
