@@ -1,4 +1,35 @@
-"""Truncated power series in any number of variables, for plain Python and for numba kernels."""
+"""Truncated power series, intervals and Taylor models, for plain Python and for numba kernels."""
 
-import taylor.analytic
-import taylor.native  # noqa: F401
+from taylor import analytic, native  # noqa: F401  # these register the operations
+from taylor.boxes import models
+from taylor.calculus import antiderivative, coefficient, compose, evaluate, invert
+from taylor.functions import centre
+from taylor.generic import formula
+from taylor.interval import Interval
+from taylor.model import Model
+from taylor.ranges import bounds, bounds_over
+from taylor.series import Series, derivative, variables
+from taylor.symbolic import from_sympy, to_sympy
+from taylor.systems import implicit_root, implicit_roots
+
+__all__ = [
+    "Interval",
+    "Model",
+    "Series",
+    "antiderivative",
+    "bounds",
+    "bounds_over",
+    "centre",
+    "coefficient",
+    "compose",
+    "derivative",
+    "evaluate",
+    "formula",
+    "from_sympy",
+    "implicit_root",
+    "implicit_roots",
+    "invert",
+    "models",
+    "to_sympy",
+    "variables",
+]

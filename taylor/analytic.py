@@ -5,6 +5,7 @@ coefficients follow from its value and slope by one recurrence, in `expand`.
 """
 
 import operator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def _atan2(y: Series, x: Number) -> Series:
     return with_term(f.atan((y * x0 - x * y0) / (x * x0 + y * y0)), 0, np.arctan2(y0, x0))
 
 
-for _function, _implementation in {
+_FUNCTIONS: dict[Callable, Callable] = {
     f.centre: lambda x: term(x, 0),
     f.constant_like: lambda x, value: filled(x, value),
     f.square: lambda x: x * x,
@@ -83,7 +84,8 @@ for _function, _implementation in {
     f.acosh: lambda x: _arc(x, np.arccosh(term(x, 0)), -1.0, 1.0, 0.5),
     f.atanh: lambda x: _arc(x, np.arctanh(term(x, 0)), 1.0, -1.0, 1.0),
     f.atan2: _atan2,
-}.items():
+}
+for _function, _implementation in _FUNCTIONS.items():
     implements(_function, Series)(_implementation)
 implements(f.atan2, float, Series)(_atan2)
 

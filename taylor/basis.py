@@ -43,6 +43,32 @@ class Basis:
             dtype=np.uint32,
         )
 
+    @cached_property
+    def raised(self) -> np.ndarray:
+        """[variable, k]: the index of monomial k times that variable, or `size` if it is past the order."""
+        return np.array(
+            [
+                [self.index.get((*e[:v], e[v] + 1, *e[v + 1 :]), self.size) for e in self.exponents]
+                for v in range(self.variables)
+            ]
+        )
+
+    @cached_property
+    def walk(self) -> np.ndarray:
+        """The monomials after 1 in dictionary order, each as its index and its last variable."""
+        steps = [(self.index[e], np.flatnonzero(e)[-1]) for e in sorted(self.exponents)[1:]]
+        return np.array(steps, dtype=np.intp).reshape(-1, 2)
+
+    def calculus(self, variable: int, integrate: bool) -> tuple[list[int], list[float]]:
+        """For each term of a derivative or an integral, its source (`size` for none) and the power between them."""
+        if not 0 <= variable < self.variables:
+            raise ValueError(f"a series in {self} has no variable {variable}; they count from 0")
+        raised, powers = self.raised[variable].tolist(), [float(e[variable]) for e in self.exponents]
+        if not integrate:
+            return raised, [power + 1 for power in powers]
+        lowered = {target: source for source, target in enumerate(raised)}
+        return [lowered.get(k, self.size) for k in range(self.size)], [max(power, 1.0) for power in powers]
+
     def sources_in(self, other: "Basis", first_variable: int) -> list[int]:
         """Where each monomial is in `other`, whose variables are ours from `first_variable` on; else `other.size`."""
         before, after = first_variable, self.variables - first_variable - other.variables

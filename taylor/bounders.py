@@ -1,7 +1,7 @@
 """Ranges of a series over the box [-1, 1]ⁿ. Both bounders enclose the polynomial, rounding included."""
 
 from taylor.generic import formula
-from taylor.interval import EPSILON, TINY, Interval
+from taylor.interval import EPSILON, TINY, Interval, down
 from taylor.series import Series, norm, term
 
 
@@ -29,10 +29,10 @@ def quadratic_minimum(x: Series) -> float:
         slope, curvature = abs(term(x, 1 + i)), 0.0
         for j in range(x.variables if x.order >= 2 else 0):
             curvature += quadratic_term(x, i, i) if i == j else -0.5 * abs(quadratic_term(x, i, j))
-        least += -slope * (slope / (4 * curvature)) if slope < 2 * curvature else curvature - slope
+        least += -0.25 * slope * (slope / curvature) if slope < 2 * curvature else curvature - slope
     return least - (2 * rounding(x) * norm(x, 0, x.order) + TINY)
 
 
 @formula
 def quadratic_bounds(x: Series) -> Interval:
-    return Interval(quadratic_minimum(x), -quadratic_minimum(-x))
+    return Interval(down(quadratic_minimum(x)), -down(quadratic_minimum(-x)))  # `down` also turns NaN into -∞

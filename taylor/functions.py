@@ -1,5 +1,7 @@
 """Elementary functions of floats and series. `taylor.interval` and `taylor.model` add their own kinds."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from taylor.generic import Number, formula, generic, stands_for
@@ -125,9 +127,10 @@ def whole_power(x: Number, exponent: int) -> Number:
     return result if exponent >= 0 else reciprocal(result)
 
 
-for _ufunc, _function in {
+_UFUNCS: dict[np.ufunc, Callable] = {
     np.square: square, np.reciprocal: reciprocal, np.sqrt: sqrt, np.hypot: hypot, np.exp: exp, np.log: log,
     np.sin: sin, np.cos: cos, np.tan: tan, np.arcsin: asin, np.arccos: acos, np.arctan: atan, np.arctan2: atan2,
     np.sinh: sinh, np.cosh: cosh, np.tanh: tanh, np.arcsinh: asinh, np.arccosh: acosh, np.arctanh: atanh,
-}.items():  # fmt: skip
+}  # fmt: skip
+for _ufunc, _function in _UFUNCS.items():
     stands_for(_ufunc, _function)

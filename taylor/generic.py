@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without numba's runtime nothing can allocate. Fastmath is named because a callee would inherit its caller's.
 COMPILER_OPTIONS = {"_nrt": False, "fastmath": False, "error_model": "numpy"}
 
-IN_PLACE = {
+IN_PLACE: dict[Callable, Callable] = {
     operator.add: operator.iadd,
     operator.sub: operator.isub,
     operator.mul: operator.imul,
@@ -108,13 +108,14 @@ def _operator(operation: Callable, reflected: bool = False) -> Callable[..., Any
     return method
 
 
-for _operation in (*IN_PLACE, operator.neg):
+_OPERATORS: tuple[Callable, ...] = (*IN_PLACE, operator.neg)
+for _operation in _OPERATORS:
     _implementations[_operation] = {}
     _compile_as(_operation, _operation)
 for _operation, _in_place in IN_PLACE.items():
     _compile_as(_in_place, _operation)
 for _ufunc, _operation in zip(
-    (np.add, np.subtract, np.multiply, np.divide, np.power, np.negative), (*IN_PLACE, operator.neg), strict=True
+    (np.add, np.subtract, np.multiply, np.divide, np.power, np.negative), _OPERATORS, strict=True
 ):
     stands_for(_ufunc, _operation)
 

@@ -11,7 +11,7 @@ import numpy as np
 from taylor.functions import centre, constant_like
 from taylor.generic import Number, formula, generic, implements
 from taylor.interval import EPSILON, Interval, distance_from_zero, enclosure, magnitude, up
-from taylor.model import Model
+from taylor.model import Model, series_of
 from taylor.series import Series
 from taylor.tuples import each
 
@@ -31,7 +31,7 @@ def find_root(equation: Equation, parameters: tuple, negative_at: float, positiv
             negative_at = x
         else:
             positive_at = x
-        step, room = residual / slope, min(1.0, abs(positive_at - negative_at))
+        step, room = residual / slope if slope else np.inf, min(1.0, abs(positive_at - negative_at))
         if abs(step) <= 1e-9 * room or abs(step) <= EPSILON * abs(x):  # the next step would be below rounding
             return x - step
         x -= step
@@ -56,20 +56,19 @@ def _follow_series(like: Series, equation: Equation, parameters: tuple, root: fl
     return x
 
 
-@formula
-def _series_of(x: Model) -> Series:
-    return x.series
-
-
 @implements(_follow, Model)
 def _follow_model(like: Model, equation: Equation, parameters: tuple, root: float) -> Model:
-    """If the slope stays d from zero within r of the guess, and |residual| ≤ r d, a root lies that close."""
-    guess = Model(_follow(like.series, equation, each(_series_of, parameters), root), 0.0)
+    """If the slope stays d from zero within r of the guess, and |residual| ≤ r d, a root lies that close.
+
+    That needs continuity. An unbounded slope betrays a pole or the edge of a square root's domain.
+    """
+    guess = Model(_follow(like.series, equation, each(series_of, parameters), root), 0.0)
     residual, slope = equation(guess, parameters)
     miss, values, ranges = magnitude(enclosure(residual)), enclosure(guess), each(enclosure, parameters)
     reach = 4 * miss / abs(centre(slope))
-    steepness = distance_from_zero(equation(values + Interval(-reach, reach), ranges)[1])
-    error = up(miss / steepness) if steepness > 0 else np.inf
+    slopes = equation(values + Interval(-reach, reach), ranges)[1]
+    steepness = distance_from_zero(slopes)
+    error = up(miss / steepness) if steepness > 0 and magnitude(slopes) < np.inf else np.inf
     return Model(guess.series, error if error <= reach else np.inf)
 
 

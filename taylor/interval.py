@@ -114,6 +114,7 @@ implements(enclosure, Interval)(lambda x: x)
 implements(f.centre, Interval)(lambda x: 0.5 * x.low + 0.5 * x.high)
 implements(f.constant_like, Interval)(lambda _x, value: point(value))
 implements(operator.neg, Interval)(lambda x: Interval(-x.high, -x.low))
+_kinds: tuple[type, type]
 for _kinds in ((Interval, float), (float, Interval)):
     implements(operator.add, *_kinds)(lambda a, b: enclosure(a) + enclosure(b))
     implements(operator.mul, *_kinds)(lambda a, b: enclosure(a) * enclosure(b))

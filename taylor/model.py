@@ -7,7 +7,7 @@ import numpy as np
 
 from taylor import functions as f
 from taylor.bounders import quadratic_minimum, rounding
-from taylor.generic import Arithmetic, formula, implements
+from taylor.generic import Arithmetic, Number, formula, generic, implements
 from taylor.interval import EPSILON, TINY, Interval, distance_from_zero, down, enclosure, magnitude, point, up
 from taylor.series import Series, filled, load, norm, store, term
 
@@ -25,6 +25,23 @@ class Model(Arithmetic, _Parts):
     """
 
     __slots__ = ()
+
+
+@generic
+def series_of(x: Number) -> Number:
+    """A model's polynomial. A float stays as it is."""
+    return x
+
+
+@generic
+def as_model(x: Number) -> Model:
+    """A model as it is, or a series as the model of exactly its polynomial."""
+    raise TypeError("expected a series or a model, not a float")
+
+
+implements(series_of, Model)(lambda x: x.series)
+implements(as_model, Series)(lambda x: Model(x, 0.0))
+implements(as_model, Model)(lambda x: x)
 
 
 @formula
@@ -126,6 +143,10 @@ implements(f.square, Model)(lambda x: x * x)
 implements(operator.neg, Model)(lambda x: Model(-x.series, x.error))
 implements(operator.add, float, Model)(lambda a, b: b + a)
 implements(operator.mul, float, Model)(lambda a, b: b * a)
-for _kinds in ((Model, Model), (Model, float), (float, Model)):
+implements(operator.add, Model, Interval)(lambda a, b: a + within(b, a.series))
+implements(operator.add, Interval, Model)(lambda a, b: b + a)
+implements(operator.mul, Model, Interval)(lambda a, b: a * within(b, a.series))
+implements(operator.mul, Interval, Model)(lambda a, b: b * a)
+for _kinds in ((Model, Model), (Model, float), (float, Model), (Model, Interval), (Interval, Model)):
     implements(operator.sub, *_kinds)(lambda a, b: a + -b)
     implements(operator.truediv, *_kinds)(lambda a, b: a * f.reciprocal(b))

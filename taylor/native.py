@@ -123,6 +123,8 @@ _primitive(series.term, (_S, _INDEX), _REAL, lambda code, x, k: code.builder.ext
 _primitive(series.with_term, (_S, _INDEX, _REAL), _S, lambda code, x, k, c: code.builder.insert_element(x, c, k))
 _primitive(series.filled, (_S, _REAL), _S, lambda code, _like, value: code.constant(value))
 _primitive(series.norm, (_S, _INDEX, _INDEX), _REAL, VectorCode.norm)
+_primitive(series.derivative, (_S, _INDEX), _S, lambda code, x, k: code.calculus(x, k, integrate=False))
+_primitive(series.integral, (_S, _INDEX), _S, lambda code, x, k: code.calculus(x, k, integrate=True))
 _primitive(series.load, (_ROW, _S), _S, lambda code, row, _like: code.load(code.start_of(row)))
 _primitive(series.store, (_ROW, _S), types.none, lambda code, row, x: code.store(code.start_of(row), x))
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from taylor import notation
 from taylor.basis import Basis, basis
 from taylor.generic import Arithmetic, implements
 
@@ -32,7 +33,16 @@ class Series(Arithmetic):
         return self.basis.size
 
     def __repr__(self) -> str:
-        return f"<Series in {self.basis}: {self.coefficients}>"
+        return f"<Series {notation.plain(self.basis, self.coefficients)}>"
+
+    def _repr_latex_(self) -> str:
+        return f"${notation.latex(self.basis, self.coefficients)}$"
+
+    def __call__(self, *values: Any) -> Any:
+        """The polynomial at these values. Floats may be mixed with one other kind of number."""
+        from taylor.calculus import evaluate, of_one_kind  # which is built on this module
+
+        return evaluate(self, of_one_kind(values))
 
 
 def variables(count: int, order: int) -> tuple[Series, ...]:
@@ -68,6 +78,18 @@ def norm(x: Series, lowest_degree: int, highest_degree: int) -> float:
 def recast(x: Series, like: Series, first_variable: int) -> Series:
     """`x` in the basis of `like`, as a function of its variables from `first_variable` (in a kernel, a literal) on."""
     return Series(like.basis, np.append(x.coefficients, 0.0)[like.basis.sources_in(x.basis, first_variable)])
+
+
+def derivative(x: Series, variable: int) -> Series:
+    """The polynomial's derivative. Its terms of the highest degree are zero, so it is exact to one order less."""
+    sources, powers = x.basis.calculus(variable, integrate=False)
+    return Series(x.basis, np.append(x.coefficients, 0.0)[sources] * powers)
+
+
+def integral(x: Series, variable: int) -> Series:
+    """From zero along one variable, without the terms that this takes past the order."""
+    sources, powers = x.basis.calculus(variable, integrate=True)
+    return Series(x.basis, np.append(x.coefficients, 0.0)[sources] / powers)
 
 
 def load(row: np.ndarray | Sequence[float], like: Series) -> Series:

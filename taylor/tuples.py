@@ -18,10 +18,33 @@ def each(function: Callable, items: tuple) -> tuple:
     return tuple(map(function, items))
 
 
+def each_with(function: Callable, shared: Any, items: tuple) -> tuple:
+    """`function(shared, item)` for each item."""
+    return tuple(function(shared, item) for item in items)
+
+
+def replaced(items: tuple, index: int, value: Any) -> tuple:
+    return (*items[:index], value, *items[index + 1 :])
+
+
+def _display(arguments: str, item: str, length: int) -> Callable:
+    """numba builds a tuple only from a display of fixed length."""
+    return eval(f"lambda {arguments}: (" + "".join(item.format(k=k) + "," for k in range(length)) + ")")
+
+
 @overload(each, jit_options=COMPILER_OPTIONS, strict=False)
 def _compile_each(_function: types.Type, items: types.BaseTuple) -> Callable:
-    # numba builds a tuple only from a display of fixed length.
-    return eval("lambda function, items: (" + "".join(f"function(items[{k}])," for k in range(len(items))) + ")")
+    return _display("function, items", "function(items[{k}])", len(items))
+
+
+@overload(each_with, jit_options=COMPILER_OPTIONS, strict=False)
+def _compile_each_with(_function: types.Type, _shared: types.Type, items: types.BaseTuple) -> Callable:
+    return _display("function, shared, items", "function(shared, items[{k}])", len(items))
+
+
+@overload(replaced, jit_options=COMPILER_OPTIONS, strict=False)
+def _compile_replaced(items: types.BaseTuple, _index: types.Type, _value: types.Type) -> Callable:
+    return _display("items, index, value", "value if index == {k} else items[{k}]", len(items))
 
 
 @intrinsic(prefer_literal=True)

@@ -52,6 +52,15 @@ class VectorCode:
         magnitudes = builder.select(chosen, self._call("fabs", self.type, x), self.zero)
         return self._call("vector.reduce.fadd", DOUBLE, DOUBLE(-0.0), magnitudes, fastmath=("reassoc",))
 
+    def calculus(self, x: ir.Value, variable: ir.Value, integrate: bool) -> ir.Value:
+        """A derivative or an integral, which is NaN if there is no such variable."""
+        builder, result = self.builder, ir.Constant(self.type, [np.nan] * self.basis.size)
+        for k in range(self.basis.variables):
+            sources, powers = self.basis.calculus(k, integrate)
+            along = (builder.fdiv if integrate else builder.fmul)(self.pick(x, sources), ir.Constant(self.type, powers))
+            result = builder.select(builder.icmp_signed("==", variable, variable.type(k)), along, result)
+        return result
+
     def product(self, a: ir.Value, b: ir.Value) -> ir.Value:
         if self.basis.size > LARGEST_UNROLLED_SIZE:
             return self._looped_product(a, b)
