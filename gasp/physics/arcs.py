@@ -27,7 +27,7 @@ def lambert_arcs(
     normal, way = prograde_plane(start_km, end_km)
     shape = lambert.triangle(start_km, end_km, way)
     problem = lambert.scaled_problem(shape, time_s, gm_km3s2)
-    floats = tuple(map(centre, problem))
+    floats = centre(problem[0]), centre(problem[1]), centre(problem[2])
     roots = _roots_with_turns(*floats, revolutions) if revolutions else [lambert.direct_root(*floats)]
     if not roots:
         raise InputError(f"no arc makes {revolutions} revolutions in {centre(time_s):g} s; allow more time or fewer")
