@@ -68,6 +68,7 @@ def _atan2(y: Series, x: Number) -> Series:
 _FUNCTIONS: dict[Callable, Callable] = {
     f.centre: lambda x: term(x, 0),
     f.constant_like: lambda x, value: filled(x, value),
+    abs: lambda x: x * (np.sign(term(x, 0)) if term(x, 0) != 0 else np.nan),  # a kink has no series
     f.square: lambda x: x * x,
     f.reciprocal: _reciprocal,
     f.sqrt: _sqrt,
@@ -75,6 +76,8 @@ _FUNCTIONS: dict[Callable, Callable] = {
     f.exp: lambda x: _oscillation(x, np.exp(term(x, 0)), np.exp(term(x, 0)), -1.0),
     f.sin: lambda x: _oscillation(x, np.sin(term(x, 0)), np.cos(term(x, 0)), 1.0),
     f.cos: lambda x: _oscillation(x, np.cos(term(x, 0)), -np.sin(term(x, 0)), 1.0),
+    f.tan: lambda x: f.sine_over_cosine(x),
+    f.tanh: lambda x: with_term(f.tanh_by_decay(x), 0, np.tanh(term(x, 0))),
     f.sinh: lambda x: _oscillation(x, np.sinh(term(x, 0)), np.cosh(term(x, 0)), -1.0),
     f.cosh: lambda x: _oscillation(x, np.cosh(term(x, 0)), np.sinh(term(x, 0)), -1.0),
     f.asin: lambda x: _arc(x, np.arcsin(term(x, 0)), 1.0, -1.0, 0.5),
@@ -99,7 +102,7 @@ def _divide(a: Number, b: Number) -> Series:
 
 @implements(operator.pow, Series, float)
 def _power(x: Series, exponent: float) -> Series:
-    if exponent == np.floor(float(exponent)):
+    if f.is_whole(exponent):
         return f.whole_power(x, int(exponent))
     value = term(x, 0) ** float(exponent)
     return _power_law(x, value, exponent * value / term(x, 0), float(exponent))

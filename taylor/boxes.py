@@ -33,7 +33,14 @@ def models(box: Sequence[Sequence[float]], order: int) -> tuple[Model, ...]:
 def stretched(variable: Series, low: float, high: float) -> Model:
     """As the variable goes from -1 to 1, this goes from `low` to `high`, or a rounding further."""
     middle = 0.5 * low + 0.5 * high
-    return Model(middle + up(max(high - middle, middle - low)) * variable, 0.0)
+    return Model(middle + max(_gap(low, middle), _gap(middle, high)) * variable, 0.0)
+
+
+@formula
+def _gap(low: float, high: float) -> float:
+    """high - low, rounded up unless it is exact."""
+    gap = high - low
+    return gap if high - gap == low and low + gap == high else up(gap)
 
 
 @formula

@@ -1,4 +1,4 @@
-"""Elementary functions of floats and series. `taylor.interval` and `taylor.model` add their own kinds."""
+"""The elementary functions, declared on floats. Other modules add series, intervals and models."""
 
 from collections.abc import Callable
 
@@ -99,13 +99,24 @@ def atan2(y: Number, x: Number) -> Number:
     return np.arctan2(y, x)
 
 
-@formula
+@generic
 def tan(x: Number) -> Number:
+    return np.tan(x)
+
+
+@generic
+def tanh(x: Number) -> Number:
+    return np.tanh(x)
+
+
+@formula
+def sine_over_cosine(x: Number) -> Number:
     return sin(x) / cos(x)
 
 
 @formula
-def tanh(x: Number) -> Number:
+def tanh_by_decay(x: Number) -> Number:
+    """In a form that cannot overflow."""
     sign = 1.0 if centre(x) >= 0 else -1.0
     decay = exp(-2.0 * sign * x)
     return sign * (1.0 - decay) / (1.0 + decay)
@@ -114,6 +125,11 @@ def tanh(x: Number) -> Number:
 @formula
 def hypot(x: Number, y: Number) -> Number:
     return sqrt(square(x) + square(y))
+
+
+@formula
+def is_whole(exponent: float) -> bool:
+    return abs(exponent) < 2.0**62 and exponent == np.floor(float(exponent))
 
 
 @formula

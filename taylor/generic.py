@@ -103,19 +103,21 @@ def _operator(operation: Callable, reflected: bool = False) -> Callable[..., Any
     def method(*operands: Any) -> Any:
         operands = operands[::-1] if reflected else operands
         implementation = _implementations[operation].get(tuple(map(_kind, operands)))
+        if implementation is None and len(operands) == 1:  # Python would hand NotImplemented back as the result
+            raise TypeError(f"{operation.__name__} is not defined for {type(operands[0]).__name__}")
         return NotImplemented if implementation is None else implementation(*operands)
 
     return method
 
 
-_OPERATORS: tuple[Callable, ...] = (*IN_PLACE, operator.neg)
+_OPERATORS: tuple[Callable, ...] = (*IN_PLACE, operator.neg, abs)
 for _operation in _OPERATORS:
     _implementations[_operation] = {}
     _compile_as(_operation, _operation)
 for _operation, _in_place in IN_PLACE.items():
     _compile_as(_in_place, _operation)
 for _ufunc, _operation in zip(
-    (np.add, np.subtract, np.multiply, np.divide, np.power, np.negative), _OPERATORS, strict=True
+    (np.add, np.subtract, np.multiply, np.divide, np.power, np.negative, np.absolute), _OPERATORS, strict=True
 ):
     stands_for(_ufunc, _operation)
 
@@ -130,7 +132,7 @@ class Arithmetic:
     __mul__, __rmul__ = _operator(operator.mul), _operator(operator.mul, reflected=True)
     __truediv__, __rtruediv__ = _operator(operator.truediv), _operator(operator.truediv, reflected=True)
     __pow__, __rpow__ = _operator(operator.pow), _operator(operator.pow, reflected=True)
-    __neg__ = _operator(operator.neg)
+    __neg__, __abs__ = _operator(operator.neg), _operator(abs)
 
     def __pos__(self) -> Any:
         return self

@@ -23,6 +23,11 @@ class Interval(Arithmetic, _Ends):
 
     __slots__ = ()
 
+    def __lt__(self, _other: object) -> bool:
+        raise TypeError("intervals have no order; compare their `low` and `high`")  # a tuple's would mislead `max`
+
+    __le__ = __gt__ = __ge__ = __lt__
+
 
 @formula
 def down(x: float) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from taylor import functions as f
 from taylor.bounders import quadratic_minimum, rounding
 from taylor.generic import Arithmetic, Number, formula, generic, implements
-from taylor.interval import EPSILON, TINY, Interval, distance_from_zero, down, enclosure, magnitude, point, up
-from taylor.series import Series, filled, load, norm, store, term
+from taylor.interval import EPSILON, TINY, Interval, down, enclosure, magnitude, point, up
+from taylor.series import Series, filled, load, norm, store, term, with_term
 
 
 class _Parts(NamedTuple):
@@ -61,6 +61,18 @@ def is_bounded(x: Model) -> bool:
 
 
 @formula
+def offset(x: Model) -> Model:
+    """`x` less its centre, exactly."""
+    return Model(with_term(x.series, 0, 0.0), x.error)
+
+
+@formula
+def radius(x: Model) -> float:
+    """The furthest that `x` may be from its centre."""
+    return rounded(x.series, norm(x.series, 1, x.series.order) + x.error).error
+
+
+@formula
 def within(values: Interval, like: Series) -> Model:
     """Any function with these values."""
     middle = f.centre(values)
@@ -98,32 +110,48 @@ def _shift(a: Model, b: float) -> Model:
 @implements(operator.mul, Model, float)
 def _scale(a: Model, b: float) -> Model:
     """The allowance for rounding is wide enough for `b` to be a rounded reciprocal."""
-    return rounded(a.series * b, abs(b) * (a.error + 2 * EPSILON * size(a.series)))
+    return rounded(a.series * b, abs(b) * (a.error + 2 * EPSILON * size(a.series) + TINY))
 
 
 @implements(operator.mul, Model, Model)
 def _multiply(a: Model, b: Model) -> Model:
-    """Report equation 6.7."""
-    order, size_a, size_b = a.series.order, size(a.series), size(b.series)
+    """Report equation 6.7. The constant, which outweighs the rest on a small box, is rounded only once."""
+    order, a0, b0 = a.series.order, abs(term(a.series, 0)), abs(term(b.series, 0))
+    rest_a, rest_b = norm(a.series, 1, order), norm(b.series, 1, order)
     dropped = 0.0
     for degree in range(1, order + 1):
         dropped += norm(a.series, degree, degree) * norm(b.series, order + 1 - degree, order)
-    carried = size_a * b.error + size_b * a.error + a.error * b.error
-    return rounded(a.series * b.series, dropped + carried + rounding(a.series) * size_a * size_b)
+    carried = (a0 + rest_a) * b.error + (b0 + rest_b) * a.error + a.error * b.error
+    lost = EPSILON * (a0 * b0) + rounding(a.series) * (rest_a * (b0 + rest_b) + a0 * rest_b)
+    return rounded(a.series * b.series, dropped + carried + lost)
+
+
+@implements(operator.truediv, Model, float)
+def _divide(a: Model, b: float) -> Model:
+    """A reciprocal that underflows has lost too many digits for `_scale`."""
+    return a * (f.reciprocal(float(b)) if abs(b) < 2.0**1022 else np.nan)
 
 
 @formula
 def _crude_range(x: Model) -> Interval:
-    spread = rounded(x.series, norm(x.series, 1, x.series.order) + x.error).error
+    spread = radius(x)
     return Interval(down(term(x.series, 0) - spread), up(term(x.series, 0) + spread))
 
 
 @implements(f.reciprocal, Model)
 def _reciprocal(x: Model) -> Model:
-    """For any guess g, 1/x - g = (1 - x g) / x."""
-    guess = f.reciprocal(x.series)
-    residual = magnitude(_crude_range(x * Model(guess, 0.0) - 1.0))
-    return rounded(guess, residual * f.reciprocal(distance_from_zero(enclosure(x))))
+    """With x = c (1 - u), c / x = 1 + u + ... + uⁿ + uⁿ⁺¹ / (1 - u). For odd n the last term is not negative."""
+    c = term(x.series, 0)
+    u = offset(x) / -c
+    values = enclosure(u)
+    reach, powers, order = magnitude(values), u, max(x.series.order, 1)
+    tail = reach * reach / (1 - values.high) if values.high < 1 else np.inf
+    for _ in range(order - 1):
+        powers, tail = u * (powers + 1.0), tail * reach
+    if order & 1 and tail < np.inf:
+        tail = rounded(u.series, 0.5 * tail).error
+        powers = powers + tail
+    return (rounded(powers.series, powers.error + tail) + 1.0) / c
 
 
 @implements(f.sqrt, Model)
@@ -147,6 +175,7 @@ implements(operator.add, Model, Interval)(lambda a, b: a + within(b, a.series))
 implements(operator.add, Interval, Model)(lambda a, b: b + a)
 implements(operator.mul, Model, Interval)(lambda a, b: a * within(b, a.series))
 implements(operator.mul, Interval, Model)(lambda a, b: b * a)
-for _kinds in ((Model, Model), (Model, float), (float, Model), (Model, Interval), (Interval, Model)):
+implements(operator.sub, Model, float)(lambda a, b: a + -b)
+for _kinds in ((Model, Model), (float, Model), (Model, Interval), (Interval, Model)):
     implements(operator.sub, *_kinds)(lambda a, b: a + -b)
     implements(operator.truediv, *_kinds)(lambda a, b: a * f.reciprocal(b))

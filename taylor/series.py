@@ -101,7 +101,7 @@ def store(row: np.ndarray, x: Series) -> None:
     row[: x.size] = x.coefficients
 
 
-@njit(nogil=True)
+@njit(nogil=True, fastmath=False)
 def multiply_into(
     result: np.ndarray, left: np.ndarray, right: np.ndarray, partner_counts: np.ndarray, products: np.ndarray
 ) -> None:

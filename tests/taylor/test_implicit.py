@@ -1,7 +1,8 @@
+import mpmath
 import numpy as np
 import pytest
 
-from taylor import Model, implicit_root, implicit_roots, models, variables
+from taylor import Model, evaluate, implicit_root, implicit_roots, models, variables
 from taylor.implicit import find_root, follow_root, solve
 
 
@@ -60,6 +61,15 @@ def test_an_equation_without_a_root_says_so():
 def test_a_system_needs_as_many_equations_as_unknowns():
     with pytest.raises(ValueError, match="as many equations"):
         implicit_roots(lambda a, b, p: (a + b - p,), (0.0, 0.0), (1.0,))
+
+
+def test_a_system_of_models_holds_the_true_roots():
+    radius, angle = implicit_roots(polar, (4.0, 1.0), models([(2.875, 3.125), (3.875, 4.125)], 3))
+    assert max(radius.error, angle.error) < 1e-4
+    for s, t in [(-1, -1), (-1, 1), (1, -1), (1, 1), (0, 0), (0.5, -0.25)]:
+        for model, truth in ((radius, mpmath.hypot), (angle, mpmath.atan2)):
+            low, high = evaluate(model, (s, t))
+            assert low <= truth(4 + t / 8, 3 + s / 8) <= high
 
 
 @pytest.mark.parametrize("low", [-0.5, 0.0])
