@@ -6,6 +6,7 @@ from taylor.calculus import antiderivative, coefficient, compose, evaluate, inve
 from taylor.functions import centre
 from taylor.generic import formula
 from taylor.interval import Interval
+from taylor.minimum import Minimum, minimise
 from taylor.model import Model
 from taylor.ranges import bounds, bounds_over
 from taylor.series import Series, derivative, variables
@@ -14,6 +15,7 @@ from taylor.systems import implicit_root, implicit_roots
 
 __all__ = [
     "Interval",
+    "Minimum",
     "Model",
     "Series",
     "antiderivative",
@@ -29,6 +31,7 @@ __all__ = [
     "implicit_root",
     "implicit_roots",
     "invert",
+    "minimise",
     "models",
     "to_sympy",
     "variables",

@@ -1,11 +1,14 @@
 """Series and models as functions: their coefficients, values, compositions, antiderivatives and inverses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from numbers import Real
 
 import numpy as np
+from numba import types
+from numba.extending import overload
 
 from taylor.functions import centre, constant_like, reciprocal
-from taylor.generic import Arithmetic, Number, formula, generic, implements
+from taylor.generic import COMPILER_OPTIONS, Arithmetic, Number, formula, generic, implements
 from taylor.interval import EPSILON, Interval, enclosure, magnitude
 from taylor.model import Model, rounded, size
 from taylor.series import Series, integral, norm, term, with_term
@@ -56,7 +59,7 @@ def evaluate(x: Number, values: tuple) -> Number:
 def _evaluate_series(x: Series, values: tuple) -> Number:
     if len(values) != x.variables:
         raise ValueError("give one value for each variable")
-    one = constant_like(values[0], 1.0)
+    one = constant_like(leading(values), 1.0)
     total, prefixes = constant_like(one, 0.0), each_with(_first, one, values)
     for step in range(x.size - 1):  # prefixes[k] is the monomial's part in variables 0 to k
         index, last = walk(x, step)
@@ -109,10 +112,20 @@ def _evaluate_model(x: Model, values: tuple) -> Number:
 implements(constant_like, np.ndarray, python_only=True)(lambda x, value: np.full(x.shape, value))
 
 
+def leading(values: Sequence[Number]) -> Number:
+    """The first value that is more than a float, or else the first."""
+    return next((value for value in values if isinstance(value, Arithmetic)), values[0])
+
+
+@overload(leading, jit_options=COMPILER_OPTIONS, strict=False)
+def _compile_leading(values: types.BaseTuple) -> Callable:
+    place = next((k for k, kind in enumerate(values) if not isinstance(kind, types.Number)), 0)
+    return lambda values: values[place]
+
+
 def of_one_kind(values: Sequence[Number]) -> tuple:
     """With each float made a constant like the other numbers, if there are any."""
-    like = next((value for value in values if isinstance(value, Arithmetic)), None)
-    return tuple(v if like is None or isinstance(v, Arithmetic) else constant_like(like, float(v)) for v in values)
+    return tuple(constant_like(leading(values), float(v)) if isinstance(v, Real) else v for v in values)
 
 
 @formula

@@ -7,12 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from taylor.calculus import solve_linear, subtract
+from taylor.boxes import coordinates
+from taylor.calculus import leading, solve_linear, subtract
 from taylor.functions import centre, constant_like
 from taylor.generic import Number, formula, generic, implements
-from taylor.interval import EPSILON, TINY, enclosure, magnitude
+from taylor.interval import EPSILON, TINY, Interval, enclosure, magnitude
 from taylor.model import Model, series_of
-from taylor.series import Series, recast
+from taylor.series import Series, filled, recast
 from taylor.tables import variables_after, variables_for
 from taylor.tuples import each, each_with, replaced
 
@@ -22,7 +23,7 @@ MOST_INFLATIONS = 10
 
 @formula
 def implicit_root(equation: Callable, guess: float, parameters: tuple) -> Number:
-    """The x near `guess` where `equation(x, *parameters)` is zero, as a number of the first parameter's kind."""
+    """The x near `guess` where `equation(x, *parameters)` is zero, as a number of the parameters' kind."""
     return _solve(_call_one, equation, (guess,), parameters)[0]
 
 
@@ -47,7 +48,7 @@ def _solve(call: Callable, equations: Callable, guess: tuple, parameters: tuple)
     if len(parameters) == 0:
         raise ValueError("give at least one parameter")
     root, jacobian = _newton(call, equations, each(_real, guess), each(centre, parameters))
-    return _expand(parameters[0], call, equations, parameters, root, jacobian)
+    return _expand(leading(parameters), call, equations, parameters, root, jacobian)
 
 
 @formula
@@ -115,8 +116,9 @@ def _expand_series(
 
 
 @generic
-def _widen(x: Number, _like: Series) -> Number:
-    return x
+def _widen(x: Number, like: Series) -> Model:
+    """A float too becomes a model, or arithmetic among the parameters would round unseen."""
+    return Model(filled(like, x), 0.0)
 
 
 implements(_widen, Series)(lambda x, like: Model(recast(x, like, 0), 0.0))
@@ -154,3 +156,11 @@ def _expand_model(
     for k in range(len(root)):
         result = replaced(result, k, Model(guess[k], errors[k] if proved else np.inf))
     return result
+
+
+@implements(_expand, Interval)
+def _expand_interval(
+    like: Interval, call: Callable, equations: Callable, parameters: tuple, root: tuple, rows: tuple
+) -> tuple:
+    axes = coordinates(each(enclosure, parameters), variables_for(parameters)[0])
+    return each(enclosure, _expand(axes[0], call, equations, axes, root, rows))

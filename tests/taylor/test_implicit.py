@@ -1,8 +1,8 @@
-import mpmath
 import numpy as np
 import pytest
+from taylor_truth import holds, mp
 
-from taylor import Model, evaluate, implicit_root, implicit_roots, models, variables
+from taylor import Interval, Model, evaluate, implicit_root, implicit_roots, models, variables
 from taylor.implicit import find_root, follow_root, solve
 
 
@@ -67,7 +67,7 @@ def test_a_system_of_models_holds_the_true_roots():
     radius, angle = implicit_roots(polar, (4.0, 1.0), models([(2.875, 3.125), (3.875, 4.125)], 3))
     assert max(radius.error, angle.error) < 1e-4
     for s, t in [(-1, -1), (-1, 1), (1, -1), (1, 1), (0, 0), (0.5, -0.25)]:
-        for model, truth in ((radius, mpmath.hypot), (angle, mpmath.atan2)):
+        for model, truth in ((radius, mp.hypot), (angle, mp.atan2)):
             low, high = evaluate(model, (s, t))
             assert low <= truth(4 + t / 8, 3 + s / 8) <= high
 
@@ -84,3 +84,25 @@ def test_no_root_is_claimed_past_the_edge_of_the_equations_domain():
     maybe_negative = Model(0.01 + 0 * variables(1, 2)[0], 0.015)
     root = follow_root(lambda x, p: (np.sqrt(x) - p[0], 0.5 / np.sqrt(x)), (maybe_negative,), 1e-4)
     assert root.error == np.inf
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_a_model_of_a_root_holds_it_and_shrinks_with_the_power_after_the_order(solver, order):
+    errors = []
+    for half in (2.0**-5, 2.0**-6):
+        root = solver(models([(0.5 - half, 0.5 + half), (1 - half, 1 + half)], order))
+        errors.append(root.error)
+        for s, t in [(-1, -1), (-1, 1), (1, -1), (1, 1), (0.5, -0.25)]:
+            assert holds(root, (s, t), true_anomaly(0.5 + half * s, 1 + half * t))
+    assert np.log2(errors[0] / errors[1]) == pytest.approx(order + 1, abs=0.3)
+
+
+def true_anomaly(eccentricity, mean):
+    return mp.findroot(lambda x: x - eccentricity * mp.sin(x) - mean, 1)
+
+
+def test_a_float_may_stand_among_the_parameters():
+    assert holds(implicit_root(kepler, 0.0, (0.5, *models([(0.875, 1.125)], 3))), [1], true_anomaly(0.5, 1.125))
+    low, high = implicit_root(kepler, 0.0, (0.5, Interval(1.0, 1.01)))
+    assert low <= true_anomaly(0.5, 1) < true_anomaly(0.5, 1.01) <= high < low + 0.011
