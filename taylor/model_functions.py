@@ -31,7 +31,8 @@ def _expand(x: Model, reach: float, value: Estimate, slope: Estimate, law: tuple
     error = abs(slope[0]) * (h.error + summing * reach) + slope[1] * reach
     for k in range(x.series.order - 1):
         a, b = u * (k + 1 - w) / (k + 2), (s * k * (k + 1 - 2 * w) + t) / ((k + 1) * (k + 2))
-        doubt = abs(a) * _carried_error(current) + abs(b) * _carried_error(previous) + TINY
+        underflow = TINY if a != 0 or b != 0 else 0.0  # a bare TINY would lead to slow subnormal products
+        doubt = abs(a) * _carried_error(current) + abs(b) * _carried_error(previous) + underflow
         previous, current = current, (a * current[0] + b * previous[0], doubt)
         power, power_reach = power * h, power_reach * reach
         series = series + current[0] * power.series
