@@ -7,7 +7,7 @@ from gasp.errors import InputError
 from gasp.physics.arcs import lambert_arcs
 from gasp.physics.kepler import coast
 from gasp.physics.vector import Vector
-from taylor import centre, coefficient, variables
+from taylor import centre, coefficient, evaluate, models, variables
 
 EARTH_GM = 398600.4418
 START, END = (1.0, 0.0, 0.1), (-0.4, 1.3, 0.2)
@@ -128,3 +128,16 @@ def test_an_arcs_series_agrees_with_finite_differences(time, turns):
     }.items():
         assert [coefficient(part, exponents) for part in series] == pytest.approx(difference, rel=1e-5, abs=1e-6)
     assert list(map(centre, series)) == pytest.approx(speeds(0, 0), abs=1e-13)
+
+
+@pytest.mark.parametrize("time", [0.4, 1.35, 6.0])
+def test_an_arcs_model_holds_the_arcs_at_the_corners_of_its_box(time):
+    half = 2.0**-12
+    end_y, duration = models([(1.25 - half, 1.25 + half), (time - half, time + half)], 3)
+    (arc,) = lambert_arcs(START, (END[0], end_y, END[2]), duration, 1.0)
+    assert max(part.error for part in arc[0]) < 1e-9
+    for corner in [(-1, -1), (-1, 1), (1, -1), (1, 1)]:
+        (plain,) = lambert_arcs(START, (END[0], end_y.series(*corner), END[2]), duration.series(*corner), 1.0)
+        for model, speed in zip(arc[0], plain[0], strict=True):
+            low, high = evaluate(model, corner)
+            assert low <= speed <= high

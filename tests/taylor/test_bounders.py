@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
+from taylor_truth import polynomial_at
 
 from taylor import Model, bounds, bounds_over, models, variables
 from taylor.bounders import quadratic_bounds, quadratic_minimum
@@ -21,6 +22,15 @@ def test_no_sampled_value_is_under_the_bound(bounder, shape):
         series = load(rng.normal(size=like.size) * rng.choice([0.02, 0.3, 1]) ** like.basis.degrees, like)
         series = series + rng.choice([0, 1]) * sum(v * v for v in variables(*shape))
         assert bounder(series) <= series(*grid).min()
+
+
+@pytest.mark.parametrize("bounder", BOUNDERS)
+def test_rounding_never_lifts_a_sharp_bound_over_the_exact_minimum(bounder):
+    rng, (x, y) = np.random.default_rng(9), variables(2, 2)
+    for a, b, c in rng.uniform(0.1, 1, (60, 3)):
+        slope, bowl = 1e3 * c + a * x + b * y + 1e-3 * c * x * y, c + a * x * x + 0.1 * b * x
+        assert bounder(slope) <= polynomial_at(slope, (-1, -1))
+        assert bounder(bowl) <= polynomial_at(bowl, (-0.05 * b / a, 0))
 
 
 def test_the_quadratic_bounder_finds_the_vertex_of_a_bowl():

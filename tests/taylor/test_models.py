@@ -15,6 +15,16 @@ def test_a_model_holds_the_true_values(name):
     assert model_escapes(name, 100) == []
 
 
+@pytest.mark.parametrize("name", ["sin", "cos", "exp", "sinh", "cosh", "atan", "asinh", "abs"])
+@pytest.mark.parametrize("order", [1, 2, 5])
+def test_a_function_without_real_singularities_is_bounded_on_a_wide_box(name, order):
+    for box in [(-3, 3), (0, 1.9), (-1, 20), (20, 40)]:
+        (x,) = models([box], order)
+        model = ours(name)(x)
+        assert is_bounded(model)
+        assert all(holds(model, [t], exact(name)(polynomial_at(x.series, [t]))) for t in np.linspace(-1, 1, 9).tolist())
+
+
 def random_expression(rng, depth):
     if depth == 0:
         chosen = rng.integers(2)
