@@ -7,7 +7,7 @@ import gasp
 from gasp.cli.arguments import Commands, Options, Parser, add_case_arguments, case_from
 from gasp.cli.interrupt import interruptibly
 from gasp.cli.status import Status
-from gasp.cli.streams import announce_compilation, check_destinations, deliver, show, tell
+from gasp.cli.streams import check_destinations, deliver, show, tell
 from gasp.errors import blaming
 from gasp.mission.case import Case
 from gasp.mission.coverage import read_point
@@ -35,7 +35,6 @@ def execute(options: Options) -> Status:
     with blaming("--at"):
         at = read_point(case, options.at.split(","))
     check_destinations([options.json], source=options.case)
-    announce_compilation()
     started = time.perf_counter()
     trajectory = interruptibly(lambda: gasp.evaluate(case, at))
     show(paragraphs(case_table(case), trajectory_table(trajectory, "Total")), unless_taken_by=[options.json])

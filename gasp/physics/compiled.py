@@ -36,10 +36,16 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def is_cached() -> bool:
-    """Whether a search will start without compiling. Its last kernel to be compiled is the refinement's."""
+def is_cached(task: str = "search") -> bool:
+    """Whether this task will start without compiling."""
     folder = cache_folder()
-    return folder is not None and any(folder.glob("*/gradients.*.nbc"))
+    return folder is not None and (folder / f"{task}.ready").exists()
+
+
+def mark_cached(task: str) -> None:
+    if folder := cache_folder():
+        with suppress(OSError):
+            (folder / f"{task}.ready").touch()
 
 
 @cache

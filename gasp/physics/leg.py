@@ -106,3 +106,8 @@ def arc(start: Place, end: Place, days: Number, way: float, gm_km3s2: float) -> 
 def short_way_northward(start: Place, end: Place) -> Number:
     """Positive where the prograde arc is the short way, and negative where it is the long way."""
     return cross(start.radial, end.radial - start.radial).z
+
+
+@formula
+def prograde_arc(start: Place, end: Place, days: Number, gm_km3s2: float) -> Arc:
+    return arc(start, end, days, 1.0 if centre(short_way_northward(start, end)) >= 0 else -1.0, gm_km3s2)

@@ -1,0 +1,112 @@
+"""One trajectory, flown in plain floats. Everything that a search reports has passed through here."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from math import inf, isfinite, sqrt
+
+import numpy as np
+
+from gasp.engine.problem import Encounter, encounters_of, terminal_burn_kms
+from gasp.errors import InputError
+from gasp.mission.case import Case
+from gasp.mission.coverage import read_point
+from gasp.mission.trajectory import Event, Trajectory
+from gasp.physics.bodies import EPHEMERIDES
+from gasp.physics.burns import half_turn, oberth_factor, periapsis_km
+from gasp.physics.ephemeris import load_ephemeris
+from gasp.physics.leg import Place, heliocentric_kms, place, prograde_arc
+from gasp.physics.vector import Vector, length
+
+# How far past a limit still meets it: well above rounding, and well below anything that can be flown.
+SLACK_KMS, SLACK_DAYS, SLACK_RADIUS = 1e-8, 1e-8, 1e-10
+AT_REST = Vector(0.0, 0.0, 0.0)
+
+
+def evaluate(case: Case, at: Iterable[float]) -> Trajectory:
+    """Fly from the launch date in MJD2000 and the days of each leg. The result names any limit that it breaks."""
+    trajectory = fly(case, read_point(case, at))
+    if not isfinite(trajectory.dv_kms):
+        raise InputError("no arc joins the planets at these dates; change a flight time")
+    return trajectory
+
+
+def fly(case: Case, point: Iterable[float]) -> Trajectory:
+    dates = np.cumsum(list(point))
+    ephemeris = load_ephemeris(case.ephemeris, case.sequence, dates[0], dates[-1])
+    with np.errstate(all="ignore"):
+        places = [place(ephemeris, body, date) for body, date in enumerate(dates)]
+        arcs = [
+            prograde_arc(*ends, days, ephemeris.sun_gm_km3s2)
+            for ends, days in zip(pairwise(places), np.diff(dates), strict=True)
+        ]
+        excesses_kms = zip(
+            [None, *(a.arrival_kms for a in arcs)], [*(a.departure_kms for a in arcs), None], strict=True
+        )
+        events = tuple(
+            _event(case, *visit)
+            for visit in zip(case.sequence, dates, places, excesses_kms, encounters_of(case), strict=True)
+        )
+    return Trajectory(events, tuple(_broken_limits(case, Trajectory(events))))
+
+
+def _event(case: Case, body: str, mjd2000: float, at: Place, excesses_kms: tuple, encounter: Encounter) -> Event:
+    gm_km3s2, (before, after), radius_km = EPHEMERIDES[case.ephemeris].gm_km3s2[body], excesses_kms, None
+    if before is None or after is None:
+        dv_kms = terminal_burn_kms(encounter, length(before or after))
+    else:
+        dv_kms, radius_km = _flyby(before, after, gm_km3s2)
+    return Event(
+        kind="launch" if before is None else "arrival" if after is None else "flyby",
+        body=body,
+        mjd2000=float(mjd2000),
+        r_km=_plain(at.r_km),
+        v_in_kms=before and _plain(heliocentric_kms(at, before)),
+        v_out_kms=after and _plain(heliocentric_kms(at, after)),
+        body_v_kms=_plain(heliocentric_kms(at, AT_REST)),
+        gm_km3s2=gm_km3s2,
+        dv_kms=float(dv_kms),
+        periapsis_km=radius_km,
+    )
+
+
+def _flyby(before_kms: Vector, after_kms: Vector, gm_km3s2: float) -> tuple[float, float]:
+    """The burn and the periapsis."""
+    in_kms, out_kms = length(before_kms), length(after_kms)
+    oberth = oberth_factor(in_kms, out_kms, *half_turn((1 / in_kms) * before_kms, (1 / out_kms) * after_kms))
+    return oberth * abs(out_kms - in_kms), float(periapsis_km(in_kms, out_kms, oberth, gm_km3s2))
+
+
+def _plain(v: Vector) -> tuple[float, float, float]:
+    return float(v.x), float(v.y), float(v.z)
+
+
+def _broken_limits(case: Case, trajectory: Trajectory) -> Iterator[str]:
+    for what, value, (low_key, low), (high_key, high), slack in _limited_values(case, trajectory):
+        if not value >= low - slack:
+            yield f"{what} is {value:.9g}, below {low_key} ({low:.9g})"
+        elif value > high + slack:
+            yield f"{what} is {value:.9g}, above {high_key} ({high:.9g})"
+
+
+def _limited_values(case: Case, trajectory: Trajectory) -> Iterator[tuple]:
+    """What it is, its value, its lower and upper limit with their names, and the slack."""
+    (first, *passes, last), launch, free = trajectory.events, case.launch, ("zero", -inf)
+    opens, closes = launch.window_mjd2000
+    yield "the launch date", first.mjd2000, ("the window", opens), ("the window", closes), SLACK_DAYS
+    speeds = ("min_vinf_kms", launch.min_vinf_kms), ("max_vinf_kms", launch.max_vinf_kms)
+    yield "the excess speed at launch", first.vinf_out_kms, *speeds, SLACK_KMS
+    c3_slack = 2 * sqrt(trajectory.c3_km2s2) * SLACK_KMS
+    yield "the launch C3", trajectory.c3_km2s2, free, ("max_c3_km2s2", launch.max_c3_km2s2), c3_slack
+    for count, (days, leg) in enumerate(zip(trajectory.leg_days, case.legs, strict=True), start=1):
+        yield f"the time of leg {count}", days, ("its days", leg.days[0]), ("its days", leg.days[1]), SLACK_DAYS
+    for count, (event, flyby) in enumerate(zip(passes, case.flybys, strict=True), start=1):
+        where, radius_km = f"flyby {count} ({event.body})", event.periapsis_km or 0.0
+        radii = ("min_radius_km", flyby.min_radius_km), ("max_radius_km", flyby.max_radius_km)
+        yield f"the periapsis of {where}", radius_km, *radii, SLACK_RADIUS * min(radius_km, 1e12)
+        slowest_kms = min(event.vinf_in_kms or 0.0, event.vinf_out_kms or 0.0)
+        yield f"the excess speed at {where}", slowest_kms, ("min_vinf_kms", flyby.min_vinf_kms), ("", inf), SLACK_KMS
+        yield f"the burn at {where}", event.dv_kms, free, ("max_dv_kms", flyby.max_dv_kms), SLACK_KMS
+    yield "the excess speed at arrival", last.vinf_in_kms, free, ("max_vinf_kms", case.arrival.max_vinf_kms), SLACK_KMS
+    yield "the burn at arrival", last.dv_kms, free, ("max_dv_kms", case.arrival.max_dv_kms), SLACK_KMS
+    yield "the total time", trajectory.days, free, ("max_total_days", case.max_total_days), SLACK_DAYS
+    yield "the total cost", trajectory.dv_kms, free, ("max_total_dv_kms", case.max_total_dv_kms), SLACK_KMS
