@@ -1,0 +1,121 @@
+"""Cells: the boxes that tile a leg, and what the cascade knows about each.
+
+A box is a range of flight time and a range of the date at the leg's faster planet, its anchor. The slower planet
+then moves little across a cell that is long in flight time, and a return to the same planet can be cut into slices
+that are thin in flight time alone. Inside a cell, both are scaled to variables on [-1, 1].
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gasp.physics.vector import Vector
+from taylor.functions import centre
+from taylor.generic import Number, formula
+from taylor.interval import Interval, magnitude
+from taylor.model import Model, load_model, store_model
+from taylor.series import Series, norm, variables, with_term
+
+DEPARTURE, ARRIVAL = 0, 1  # the two sides of a leg
+DATE, DAYS, TILT = 0, 1, 2  # the axes of a box
+QUADRATIC = variables(2, order=2)[0]  # the basis of a cell's models
+FLAT_KMS = 1e-6  # a cell with fixed dates has no slopes either, but no error to speak of
+
+Cell = Any  # one record of CELL
+CELL = np.dtype(
+    [
+        # [axis, low or high]. The tilt is tan(angle / 2) of the arc's plane at departure. The dates decide it,
+        # except near 180°, where it swings freely and is worth splitting on.
+        ("box", float, (3, 2)),
+        ("anchor", int),  # the side whose date is the first axis
+        ("way", float),  # 1 the short way round, -1 the long way
+        ("ends", float, (2, 4, QUADRATIC.size + 1)),  # [side]: models of excess speed and direction
+        ("looseness_kms", float, (3,)),  # [axis]: roughly what its bounds lose to the cell's width
+        # [side]: lower bounds on the cost of that encounter and all beyond it. A plane over the cell (value at the
+        # centre, two slopes), and a constant. Both hold for every trajectory under the threshold.
+        ("planes_kms", float, (2, 3)),
+        ("floors_kms", float, (2,)),
+        ("links", int, (2,)),  # [side]: the neighbouring leg's cell that gave the bound
+        ("bound_kms", float),  # on the whole cost; infinite once the cell is ruled out
+    ]
+)
+
+
+class End(NamedTuple):
+    """One side of a cell, as models over it or as ranges."""
+
+    mjd2000: Number
+    vinf_kms: Number
+    direction: Vector
+
+
+@formula
+def axis_range(cell: Cell, axis: int) -> Interval:
+    return Interval(cell["box"][axis, 0], cell["box"][axis, 1])
+
+
+@formula
+def axis_series(cell: Cell, axis: int, like: Series) -> Series:
+    """The coordinate as a function of the cell's variables."""
+    values = axis_range(cell, axis)
+    return with_term(0.0 * like + centre(values), 1 + axis, magnitude(values - centre(values)))
+
+
+@formula
+def date_at(cell: Cell, side: int, anchor_mjd2000: Number, days: Number) -> Number:
+    return anchor_mjd2000 if side == cell["anchor"] else anchor_mjd2000 + (days if side == ARRIVAL else -days)
+
+
+@formula
+def load_end(cell: Cell, side: int) -> End:
+    anchor, days = Model(axis_series(cell, DATE, QUADRATIC), 0.0), Model(axis_series(cell, DAYS, QUADRATIC), 0.0)
+    rows = cell["ends"][side]
+    direction = Vector(load_model(rows[1], QUADRATIC), load_model(rows[2], QUADRATIC), load_model(rows[3], QUADRATIC))
+    return End(date_at(cell, side, anchor, days), load_model(rows[0], QUADRATIC), direction)
+
+
+@formula
+def store_end(cell: Cell, side: int, vinf_kms: Model, direction: Vector) -> None:
+    rows = cell["ends"][side]
+    store_model(rows[0], vinf_kms)
+    for k in range(3):
+        store_model(rows[1 + k], direction[k])
+
+
+def date_ranges(cells: np.ndarray, side: int) -> np.ndarray:
+    """[cell, first or last]"""
+    anchors, days = cells["box"][:, DATE], cells["box"][:, DAYS]
+    shifted = anchors + days if side == ARRIVAL else anchors - days[:, ::-1]
+    return np.where(cells["anchor"][:, None] == side, anchors, shifted)
+
+
+def select(cells: np.ndarray, is_wanted: np.ndarray) -> np.ndarray:
+    """`cells[is_wanted]`, but many times faster, since whole records are copied."""
+    return cells.take(np.flatnonzero(is_wanted))
+
+
+def join(parts: list[np.ndarray]) -> np.ndarray:
+    return np.concatenate([np.empty(0, np.uint8), *(part.view(np.uint8) for part in parts)]).view(CELL)
+
+
+def split(cells: np.ndarray, pieces: np.ndarray) -> np.ndarray:
+    """Cut each cell into `pieces[cell, axis]` equal parts, which inherit its bounds."""
+    counts = pieces.prod(axis=1)
+    children, pieces = cells.repeat(counts), pieces.repeat(counts, axis=0)
+    serial = np.arange(len(children)) - (counts.cumsum() - counts).repeat(counts)
+    boxes, planes = children["box"], children["planes_kms"]
+    for axis in (DATE, DAYS, TILT):
+        count, (low, high) = pieces[:, axis], boxes[:, axis].T.copy()
+        serial, place = np.divmod(serial, count)
+        boxes[:, axis, 0] = low + place / count * (high - low)
+        boxes[:, axis, 1] = np.where(place + 1 == count, high, low + (place + 1) / count * (high - low))
+        for side in (DEPARTURE, ARRIVAL) if axis != TILT else ():
+            planes[:, side, 0] += planes[:, side, 1 + axis] * ((2 * place + 1) / count - 1)
+            planes[:, side, 1 + axis] /= count
+    return children
+
+
+@formula
+def is_flat(end: End) -> bool:
+    """Whether nothing but ranges are known of it."""
+    return norm(end.vinf_kms.series, 1, 2) == 0 and end.vinf_kms.error > FLAT_KMS

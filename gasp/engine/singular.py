@@ -1,0 +1,109 @@
+"""Excess velocities over a cell that no series describes: near 0°, 180° and 360°, or simply too large.
+
+The formulas of `gasp.physics` run here on intervals. The ranges of the smooth ingredients come from their series.
+The plane and the direction of the chord, which may swing freely, are given all the room they can have.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gasp.engine.truncation import smooth_length, smooth_range
+from gasp.physics import lambert
+from gasp.physics.bodies import DAY_S
+from gasp.physics.leg import Place, Tilt, arrival_tilt, excess_kms, plane_overlaps
+from gasp.physics.vector import Vector, dot
+from taylor.functions import hypot, sqrt, square
+from taylor.generic import formula
+from taylor.interval import Interval, hull, overlap, point
+from taylor.series import Series
+from taylor.tuples import each
+
+SIGNED, SHARE = Interval(-1.0, 1.0), Interval(0.0, 1.0)
+
+
+class Untilted(NamedTuple):
+    """The ranges of all that does not depend on the arc's plane."""
+
+    speeds: lambert.Speeds
+    overlaps: tuple
+    start_kms: tuple  # the planet's radial and transverse speed
+    end_kms: tuple
+
+
+@formula
+def tilt_range(along: Interval, across: Interval) -> Interval:
+    """tan(angle / 2) over a box of headings."""
+    if across.low > -1e-200 and across.high < 1e-200:  # both planets are in one plane, and so is a prograde arc
+        return point(0.0)
+    if along.low <= 0 and across.low <= 0 <= across.high:
+        return Interval(-np.inf, np.inf)
+    tilts = Interval(np.inf, -np.inf)
+    for x in (point(along.low), point(along.high)):
+        for y in (point(across.low), point(across.high)):
+            tilts = hull(tilts, y / (hypot(x, y) + x) if x.low > 0 else (hypot(x, y) - x) / y)
+    return tilts
+
+
+@formula
+def _tilt(half_tangent: Interval) -> Tilt:
+    low, high = point(max(half_tangent.low, -1.0)), point(min(half_tangent.high, 1.0))
+    sines = hull(2.0 * low / (1.0 + square(low)), 2.0 * high / (1.0 + square(high)))
+    if low.low > high.high or half_tangent.low < -1 or half_tangent.high > 1:  # past 90° the sine turns back
+        sines = hull(sines, overlap(2.0 * half_tangent / (1.0 + square(half_tangent)), SIGNED))
+    return Tilt(2.0 / (1.0 + square(half_tangent)) - 1.0, sines)
+
+
+@formula
+def _speed_ranges(shape: lambert.Triangle, fall_km: Interval, days: Interval, gm_km3s2: float) -> lambert.Speeds:
+    lam, chord_ratio, time = lambert.scaled_problem(shape, days * DAY_S, gm_km3s2)
+    size = sqrt(1.0 - overlap(chord_ratio, SHARE))
+    lam = overlap(overlap(lam, size if shape.half_cosine.high > -shape.half_cosine.low else -size), SIGNED)
+    # The flight time falls as x rises and as λ rises.
+    x = Interval(_root(lam.high, time.high) - 1e-9, _root(lam.low, time.low) + 1e-9)
+    rho, sigma = lambert.chord_direction(shape, fall_km)
+    rho, sigma = overlap(rho, SIGNED), overlap(sigma, SHARE)
+    rho, sigma = overlap(rho, sqrt(1.0 - square(sigma)) * SIGNED), overlap(sigma, sqrt(1.0 - square(rho)))
+    y = sqrt(1.0 - square(lam) * (1.0 - square(x)))
+    return lambert.speeds(shape, (x, y, lam), (rho, sigma), gm_km3s2)
+
+
+@formula
+def _root(lam: float, time: float) -> float:
+    lam = min(max(lam, -1 + 1e-15), 1 - 1e-15)
+    return lambert.direct_root(lam, (1 - lam) * (1 + lam), time)
+
+
+@formula
+def untilted_ranges(start: Place, end: Place, days: Interval, way: float, gm_km3s2: float) -> Untilted:
+    r1_km, r2_km = dot(start.r_km, start.radial), dot(end.r_km, end.radial)
+    shape = _triangle(start, end, r1_km, r2_km, way)
+    return Untilted(
+        _speed_ranges(shape, smooth_range(r1_km - r2_km), days, gm_km3s2),
+        each(smooth_range, plane_overlaps(start, end)),
+        each(smooth_range, (start.radial_kms, start.transverse_kms)),
+        each(smooth_range, (end.radial_kms, end.transverse_kms)),
+    )
+
+
+@formula
+def excess_ranges(arcs: Untilted, tilts: Interval) -> tuple[Vector, Vector]:
+    """At departure and at arrival, for those arcs whose tilt is in `tilts`."""
+    v, first = arcs.speeds, _tilt(tilts)
+    last = arrival_tilt(first, arcs.overlaps)
+    last = Tilt(overlap(last.cosine, SIGNED), overlap(last.sine, SIGNED))
+    return (
+        excess_kms(v.radial1_kms, v.transverse1_kms, first, arcs.start_kms),
+        excess_kms(v.radial2_kms, v.transverse2_kms, last, arcs.end_kms),
+    )
+
+
+@formula
+def _triangle(start: Place, end: Place, r1_km: Series, r2_km: Series, way: float) -> lambert.Triangle:
+    """Each side has two enclosures: one that is tight when it is short, and one from the cosine of the angle."""
+    cosine = smooth_range(dot(start.radial, end.radial))
+    half_cosine = overlap(0.5 * smooth_length(end.radial + start.radial), sqrt(0.5 + 0.5 * cosine))
+    half_sine = overlap(0.5 * smooth_length(end.radial - start.radial), sqrt(0.5 - 0.5 * cosine))
+    half_cosine, half_sine = overlap(half_cosine, SHARE), overlap(half_sine, SHARE)
+    chord_km = sqrt(square(smooth_range(r1_km - r2_km)) + 4.0 * smooth_range(r1_km * r2_km) * square(half_sine))
+    return lambert.Triangle(smooth_range(r1_km), smooth_range(r2_km), chord_km, way * half_cosine, half_sine)
