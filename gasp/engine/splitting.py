@@ -1,0 +1,45 @@
+"""Which cells to cut, and how."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+MARGIN_STEPS = 10  # a cell that cannot hold the best need only be this much tighter than the margin
+LEAST_SHARE = 0.35  # an axis is halved if its looseness is this share of the loosest one's
+LONE_SHARE = 0.85  # an axis with this share of a very loose cell's looseness is cut in four
+VERY_LOOSE = 4
+
+
+class Aim(NamedTuple):
+    """What one round asks of the cells."""
+
+    tolerance_kms: float
+    best_kms: float
+    threshold_kms: float
+    most_cells: int  # on each leg
+
+    def tolerances_kms(self, bounds_kms: np.ndarray) -> np.ndarray:
+        margin_kms = self.threshold_kms - self.best_kms if self.best_kms < np.inf else 0.0
+        coarse_kms = max(self.tolerance_kms, margin_kms / MARGIN_STEPS)
+        return np.where(bounds_kms < self.best_kms, self.tolerance_kms, coarse_kms)
+
+    def chosen(self, cells: np.ndarray, others: int) -> np.ndarray:
+        """The cells that are too loose. Where there is no room for all their children, those with the least bounds."""
+        bounds_kms = cells["bound_kms"]
+        is_loose = (looseness_kms(cells) > self.tolerances_kms(bounds_kms)) & (bounds_kms < np.inf)
+        room = max(self.most_cells - others - int(np.count_nonzero(bounds_kms < np.inf)), 0) // 3
+        if np.count_nonzero(is_loose) > room:
+            is_loose[np.argsort(np.where(is_loose, bounds_kms, np.inf), kind="stable")[room:]] = False
+        return is_loose
+
+    def pieces(self, cells: np.ndarray) -> np.ndarray:
+        """[cell, axis]"""
+        by_axis_kms, total_kms = cells["looseness_kms"], looseness_kms(cells)
+        most_kms = np.maximum(np.maximum(by_axis_kms[:, 0], by_axis_kms[:, 1]), by_axis_kms[:, 2])
+        is_lone = (total_kms > VERY_LOOSE * self.tolerance_kms) & (most_kms > LONE_SHARE * total_kms)
+        return np.where(by_axis_kms > LEAST_SHARE * most_kms[:, None], np.where(is_lone, 4, 2)[:, None], 1)
+
+
+def looseness_kms(cells: np.ndarray) -> np.ndarray:
+    by_axis_kms = cells["looseness_kms"]
+    return by_axis_kms[:, 0] + by_axis_kms[:, 1] + by_axis_kms[:, 2]

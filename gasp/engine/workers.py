@@ -1,0 +1,54 @@
+"""Run kernels on all cores in short slices, so that Ctrl-C and the time budget are noticed between them.
+
+Each slice writes only its own cells, so the outcome does not depend on the number of threads.
+"""
+
+import os
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from math import inf
+from typing import Self, TypeVar
+
+import numpy as np
+
+Outcome = TypeVar("Outcome")
+SHORTEST_SLICE, LONGEST_SLICE = 48, 2048
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    def __init__(self, threads: int | None = None, seconds: float | None = None) -> None:
+        self.threads = int(threads or core_count())
+        self.deadline = inf if seconds is None else time.monotonic() + seconds
+        self.counts: Counter[str] = Counter()
+        self._pool = ThreadPoolExecutor(self.threads)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def check_time(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise OutOfTimeError
+
+    def over(self, items: np.ndarray, task: Callable[[np.ndarray], Outcome], grain: int = 1) -> list[Outcome]:
+        """`grain` is how many items take as long as one cell."""
+
+        def timed(part: np.ndarray) -> Outcome:
+            self.check_time()
+            return task(part)
+
+        step = min(max(len(items) // (4 * self.threads) + 1, SHORTEST_SLICE * grain), LONGEST_SLICE * grain)
+        parts = [items[first : first + step] for first in range(0, len(items), step)]
+        return list(self._pool.map(timed, parts) if self.threads > 1 and len(parts) > 1 else map(timed, parts))
