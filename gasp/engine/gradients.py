@@ -1,0 +1,78 @@
+"""What refinement needs at one point: each cost and each limited quantity, with its exact gradient.
+
+A point is the launch date and then the days of each leg.
+"""
+
+import numpy as np
+
+from gasp.engine.problem import Encounter, Problem, terminal_burn_kms
+from gasp.engine.truncation import CUBIC
+from gasp.physics.burns import half_turn, half_turn_sine_at, oberth_factor
+from gasp.physics.compiled import kernel
+from gasp.physics.leg import arc, place
+from gasp.physics.vector import Vector, length
+from taylor.generic import formula
+from taylor.series import Series, filled, recast, term, variables, with_term
+
+# The rows of an encounter. A row is a value and then its gradient.
+BURN = 0  # signed, at a flyby
+SPEED_IN, SPEED_OUT = 1, 2
+TURN_TO_SPARE, TURN_PAST_LEAST = 3, 4  # in sines of half the turn; positive within the limits on periapsis
+NORTHWARD = 5  # of the leg that starts here
+EXCESS = 6  # and the five after it: that leg's excess velocities
+ROWS = EXCESS + 6
+LINEAR = variables(4, order=1)[0]  # the departure and days of the leg before an encounter, then of the leg after it
+
+
+@kernel
+def differentiate(problem: Problem, point: np.ndarray, ways: np.ndarray, rows: np.ndarray) -> None:
+    """Fill `rows[encounter, row]`. The arcs are cubics only because those are compiled already."""
+    ephemeris, encounters, zero = problem.ephemeris, problem.encounters, filled(LINEAR, 0.0)
+    mjd2000, before = point[0], Vector(zero, zero, zero)
+    for leg in range(len(ways)):
+        date, days = with_term(filled(CUBIC, mjd2000), 1, 1.0), with_term(filled(CUBIC, point[leg + 1]), 2, 1.0)
+        start, end = place(ephemeris, leg, date), place(ephemeris, leg + 1, date + days)
+        flight = arc(start, end, days, ways[leg], ephemeris.sun_gm_km3s2)
+        v = flight.departure_kms
+        after = Vector(recast(v.x, LINEAR, 2), recast(v.y, LINEAR, 2), recast(v.z, LINEAR, 2))
+        _write(rows[leg, NORTHWARD], recast(flight.northward, LINEAR, 2), leg)
+        if leg == 0:
+            _write_terminal(rows[leg], encounters[leg], after, leg)
+        else:
+            _write_flyby(rows[leg], encounters[leg], (before, after), leg)
+        v = flight.arrival_kms
+        before = Vector(recast(v.x, LINEAR, 0), recast(v.y, LINEAR, 0), recast(v.z, LINEAR, 0))
+        for k in range(3):
+            _write(rows[leg, EXCESS + k], after[k], leg)
+            _write(rows[leg, EXCESS + 3 + k], before[k], leg + 1)
+        mjd2000 += point[leg + 1]
+    _write_terminal(rows[len(ways)], encounters[len(ways)], before, len(ways))
+
+
+@formula
+def _write_terminal(rows: np.ndarray, encounter: Encounter, excess_kms: Vector, index: int) -> None:
+    speed_kms = length(excess_kms)
+    _write(rows[BURN], terminal_burn_kms(encounter, speed_kms), index)
+    _write(rows[SPEED_IN], speed_kms, index)
+    _write(rows[SPEED_OUT], speed_kms, index)
+
+
+@formula
+def _write_flyby(rows: np.ndarray, encounter: Encounter, excesses_kms: tuple, index: int) -> None:
+    before, after = excesses_kms
+    u, v = length(before), length(after)
+    sine, cosine = half_turn((1.0 / u) * before, (1.0 / v) * after)
+    _write(rows[BURN], oberth_factor(u, v, sine, cosine) * (v - u), index)
+    _write(rows[SPEED_IN], u, index)
+    _write(rows[SPEED_OUT], v, index)
+    _write(rows[TURN_TO_SPARE], half_turn_sine_at(u, v, encounter["escape_km2s2"]) - sine, index)
+    _write(rows[TURN_PAST_LEAST], sine - half_turn_sine_at(u, v, encounter["far_escape_km2s2"]), index)
+
+
+@formula
+def _write(row: np.ndarray, x: Series, encounter: int) -> None:
+    """The chain rule: a departure date is the sum of the point's coordinates up to it."""
+    row[0] = term(x, 0)
+    for k in range(len(row) - 1):
+        earlier = term(x, 1) if k < encounter else term(x, 2) if k == encounter else 0.0
+        row[1 + k] = earlier + (term(x, 3) if k <= encounter else term(x, 4) if k == encounter + 1 else 0.0)

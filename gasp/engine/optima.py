@@ -1,0 +1,104 @@
+"""The local optima found so far, and the choice of where to look for more."""
+
+from math import inf
+
+import numpy as np
+
+from gasp.engine.cascade import Cascade
+from gasp.engine.cells import DATE, DAYS, join
+from gasp.engine.flight import fly
+from gasp.engine.hollows import hollows, likely_kms
+from gasp.engine.problem import Problem
+from gasp.engine.refine import Optimum, Refiner, Start
+from gasp.engine.workers import Workers
+from gasp.mission.case import Case
+from gasp.mission.trajectory import Trajectory
+
+DISTINCT_DAYS = 1.0
+NEAR_RADII, LAST_NEAR_RADII = 6.0, 3.0  # a chain this close to a point already tried or found would lead there again
+FEWEST_SCOUTED, MOST_SCOUTED = 2, 6
+ROUNDING_KMS = 1e-6
+
+
+class Optima:
+    def __init__(self, case: Case, problem: Problem, margin_kms: float) -> None:
+        self.case, self.margin_kms, self.refiner = case, margin_kms, Refiner(case, problem)
+        self.best_kms = inf
+        self._best: Trajectory | None = None
+        self._found: list[Optimum] = []
+        self._visited = np.empty((0, 2 * len(case.legs) + 1))  # a point and its ways
+
+    @property
+    def threshold_kms(self) -> float:
+        return min(self.best_kms + self.margin_kms, self.case.max_total_dv_kms)
+
+    def try_points(self, points: np.ndarray, workers: Workers) -> None:
+        """Refine a few of these, in order; and a few more while none has met the limits."""
+        for count, point in enumerate(points[:MOST_SCOUTED]):
+            if count < FEWEST_SCOUTED or self._best is None:
+                self._refine(Start(point, self.refiner.prograde_ways(point)), workers)
+
+    def explore(self, cascades: list[Cascade], most: int, is_last: bool, workers: Workers) -> None:
+        """Refine the likeliest chains that lead somewhere new. Until the last round, only those that may be best."""
+        ceiling_kms = self.threshold_kms + (ROUNDING_KMS if is_last else -self.margin_kms * (self._best is not None))
+        for chain in _promising_chains(cascades, ceiling_kms, inf if is_last else self.best_kms):
+            weights, targets = _fit_terms(chain)
+            misfits = np.abs(self._visited[:, : len(chain) + 1] @ weights.T - targets).max(axis=1)
+            is_near = misfits <= (LAST_NEAR_RADII if is_last else NEAR_RADII)
+            is_visited = is_near & (self._visited[:, len(chain) + 1 :] == chain["way"]).all(axis=1)
+            if not is_visited.any() and chain["bound_kms"].max() <= self.threshold_kms:
+                self._refine(Start(np.linalg.lstsq(weights, targets)[0], chain["way"].copy()), workers)
+                if (most := most - 1) == 0:
+                    return
+
+    def _refine(self, start: Start, workers: Workers) -> None:
+        workers.check_time()
+        workers.counts["refinements"] += 1
+        optimum = self.refiner.refine(start, self.threshold_kms, self._found)
+        self._visited = np.vstack([self._visited, np.r_[start.point, start.ways], np.r_[optimum.point, start.ways]])
+        if optimum.dv_kms <= self.threshold_kms and optimum.dv_kms < inf:
+            self._found.append(optimum)
+            if optimum.dv_kms < self.best_kms - 1e-9:
+                flown = fly(self.case, optimum.point)
+                if not flown.broken_limits and flown.dv_kms < self.best_kms:
+                    self._best, self._best_at, self.best_kms = flown, optimum, flown.dv_kms
+
+    def solutions(self) -> tuple[Trajectory, ...]:
+        """Best first. After the best, only points at which the refinement came to rest count as optima."""
+        if self._best is None:
+            return ()
+        kept = [self._best]
+        places = [(self._best_at.point.cumsum(), self._best_at.ways)]
+        for optimum in sorted(self._found, key=lambda found: found.dv_kms):
+            dates = optimum.point.cumsum()
+            if not optimum.is_settled or optimum.dv_kms > self.threshold_kms:
+                continue
+            if all((ways != optimum.ways).any() or np.abs(dates - at).max() > DISTINCT_DAYS for at, ways in places):
+                flown = fly(self.case, optimum.point)
+                if not flown.broken_limits and self.best_kms <= flown.dv_kms <= self.threshold_kms:
+                    kept.append(flown)
+                    places.append((dates, optimum.ways))
+        return tuple(sorted(kept, key=lambda trajectory: trajectory.dv_kms))
+
+
+def _promising_chains(cascades: list[Cascade], ceiling_kms: float, highest_guess_kms: float) -> np.ndarray:
+    """[chain, leg] of cells: the cheapest way through each hollow of each leg, likeliest first."""
+    parts = []
+    for cascade in cascades:
+        indices = np.vstack([cascade.chains(k, hollows(cells, ceiling_kms)) for k, cells in enumerate(cascade.legs)])
+        parts.append(
+            [cells.take(column) for cells, column in zip(cascade.legs, np.unique(indices, axis=0).T, strict=True)]
+        )
+    chains = join([join(list(column)) for column in zip(*parts, strict=True)]).reshape(len(parts[0]), -1).T.copy()
+    guesses_kms = likely_kms(chains.ravel()).reshape(chains.shape).max(axis=1)
+    order = np.argsort(guesses_kms, kind="stable")
+    return chains.take(order[guesses_kms[order] <= highest_guess_kms], axis=0)
+
+
+def _fit_terms(chain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`weights @ point - targets` gives a point's place in each cell of the chain, from -1 to 1 inside it."""
+    legs, boxes = np.arange(len(chain)), chain["box"][:, [DATE, DAYS]]
+    coordinates = np.arange(len(chain) + 1)
+    picks = np.stack([coordinates <= (legs + chain["anchor"])[:, None], coordinates == legs[:, None] + 1], axis=1)
+    radii_days = np.maximum((boxes[..., 1] - boxes[..., 0]) / 2, 1e-7)
+    return (picks / radii_days[..., None]).reshape(-1, len(coordinates)), (boxes.mean(axis=2) / radii_days).ravel()

@@ -1,0 +1,181 @@
+"""From a rough point to a local optimum, by SciPy's SLSQP.
+
+A burn's magnitude has a kink at zero, just where optima lie, so each flyby gets a slack variable that is at least its
+signed burn and at least the negative of that. The dates are scaled so that a unit step in any direction changes the
+excess velocities by about 1 km/s, which makes a valley that is a minute wide look like any other.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from gasp.engine import gradients as row
+from gasp.engine.gradients import differentiate
+from gasp.engine.problem import Problem
+from gasp.mission.case import Case
+
+INSET = 2e-10  # limits are tightened by this much, so that the end point is inside them
+PRECISION_KMS = 1e-11
+MOST_STEPS, MOST_PASSES = 60, 5
+SETTLED_KMS = 1e-7  # a further pass that gains less than this confirms the optimum
+LONGEST_UNIT_DAYS = 1000.0
+UNFLYABLE_KMS = 1e6
+
+
+class Start(NamedTuple):
+    point: np.ndarray  # the launch date, then the days of each leg
+    ways: np.ndarray
+
+
+class Optimum(NamedTuple):
+    dv_kms: float  # infinite if the limits were not met
+    point: np.ndarray
+    ways: np.ndarray
+    is_settled: bool
+
+
+class Refiner:
+    def __init__(self, case: Case, problem: Problem) -> None:
+        self.problem, self.max_total_days = problem, case.max_total_days
+        self.lows, self.highs = np.array([case.launch.window_mjd2000, *(leg.days for leg in case.legs)], float).T
+        self.free = np.flatnonzero(self.highs > self.lows)
+        self.rows = np.zeros((len(case.sequence), row.ROWS, 1 + len(self.lows)))
+        max_burns_kms = problem.encounters["max_burn_kms"]
+        self.powered = np.flatnonzero(max_burns_kms[1:-1] > 4 * INSET) + 1
+        self.unpowered = np.flatnonzero(max_burns_kms <= 4 * INSET)
+        encounter, kind, self.signs, self.limits = np.array(list(_limits(problem.encounters))).T
+        self.limited = encounter.astype(int), kind.astype(int)
+
+    def prograde_ways(self, point: np.ndarray) -> np.ndarray:
+        differentiate(self.problem, point, np.ones(len(point) - 1), self.rows)
+        return np.where(self.rows[:-1, row.NORTHWARD, 0] >= 0, 1.0, -1.0)
+
+    def refine(self, start: Start, ceiling_kms: float, known: list[Optimum]) -> Optimum:
+        """Passes repeat, scaled afresh, until one gains nothing or the point is of no interest: too dear, or known."""
+        point, best = np.clip(start.point, self.lows, self.highs), Optimum(inf, start.point, start.ways, False)
+        last_kms = inf
+        for _ in range(MOST_PASSES):
+            point, has_converged = self._descend(point, start.ways)
+            dv_kms, miss = self._measure(point, start.ways)
+            is_settled = has_converged and abs(last_kms - dv_kms) < SETTLED_KMS
+            if miss <= 0 and dv_kms < best.dv_kms + SETTLED_KMS:
+                best = Optimum(dv_kms, point, start.ways, is_settled)
+            is_known = any(other.is_settled and abs(other.dv_kms - dv_kms) < SETTLED_KMS for other in known)
+            if is_settled or is_known or not miss < 1e-2 or (has_converged and dv_kms > ceiling_kms + 0.01):
+                break
+            last_kms = dv_kms
+        return best
+
+    def _measure(self, point: np.ndarray, ways: np.ndarray) -> tuple[float, float]:
+        """The cost, and by how much the worst limit is missed."""
+        differentiate(self.problem, point, ways, self.rows)
+        burns_kms = self.rows[:, row.BURN, 0]
+        misses = [
+            *(self.signs * (self.limits - self.rows[self.limited][:, 0])),
+            *(np.abs(burns_kms[self.unpowered]) - 10 * INSET),
+            point[1:].sum() - self.max_total_days - 10 * INSET,
+        ]
+        return np.abs(burns_kms).sum(), np.max(misses)
+
+    def _scales(self) -> np.ndarray:
+        """[coordinate, variable]: the days that a unit of each of SLSQP's variables stands for."""
+        slopes = self.rows[:-1, row.EXCESS :, 1 + self.free].reshape(-1, len(self.free))
+        spans_days = np.minimum((self.highs - self.lows)[self.free], LONGEST_UNIT_DAYS)
+        stretch = np.linalg.qr(np.vstack([np.nan_to_num(slopes, posinf=0, neginf=0), np.diag(1 / spans_days)]), "r")
+        scales = np.zeros((len(self.lows), len(self.free)))
+        scales[self.free] = np.linalg.inv(stretch)
+        return scales
+
+    def _descend(self, origin: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, bool]:
+        if not len(self.free):
+            return origin, True
+        differentiate(self.problem, origin, ways, self.rows)
+        programme = _Programme(self, origin, ways, self._scales())
+        first = np.r_[np.zeros(len(self.free)), np.nan_to_num(np.abs(self.rows[self.powered, row.BURN, 0]))]
+        found = minimize(
+            lambda z: programme.at(z)[0, 0],
+            first,
+            jac=lambda z: programme.at(z)[0, 1:].copy(),
+            method="SLSQP",
+            constraints=programme.constraints(),
+            options={"ftol": PRECISION_KMS, "maxiter": MOST_STEPS},
+        )
+        return programme.point(found.x), found.status in (0, 8)  # 8: no descent is left above rounding
+
+
+class _Programme:
+    """The objective, the equalities and the inequalities, as one table of values and gradients."""
+
+    def __init__(self, refiner: Refiner, origin: np.ndarray, ways: np.ndarray, scales: np.ndarray) -> None:
+        self.refiner, self.origin, self.ways, self.scales = refiner, origin, ways, scales
+        encounters, slacks = len(refiner.rows), len(refiner.powered)
+        pick = np.eye(encounters * row.ROWS).reshape(encounters, row.ROWS, -1)
+        burns, own = pick[refiner.powered, row.BURN], np.eye(slacks)
+        total = pick[0, row.BURN] + pick[-1, row.BURN]
+        limited = refiner.signs[:, None] * pick[refiner.limited]
+        self.mix = np.vstack([total, pick[refiner.unpowered, row.BURN], burns, -burns, limited])
+        self.used = np.flatnonzero(self.mix.any(axis=0))
+        self.mix, self.first_inequality = self.mix[:, self.used], 1 + len(refiner.unpowered)
+
+        # What is linear in the variables: the slacks, the limits' constants, and the limits on dates.
+        free, days = refiner.free, scales[1:].sum(axis=0)
+        dates = [
+            np.c_[(origin - refiner.lows)[free], scales[free]],
+            np.c_[(refiner.highs - origin)[free], -scales[free]],
+        ]
+        if refiner.max_total_days < inf and days.any():
+            dates.append(np.r_[refiner.max_total_days - origin[1:].sum(), -days][None])
+        on_dates = np.vstack(dates)
+        self.linear = np.zeros((len(self.mix) + len(on_dates), 1 + len(free) + slacks))
+        self.linear[0, 1 + len(free) :] = 1
+        self.linear[self.first_inequality :, 1 + len(free) :][: 2 * slacks] = np.vstack([own, own])
+        self.linear[len(self.mix) - len(limited) : len(self.mix), 0] = -refiner.signs * refiner.limits - INSET
+        self.linear[len(self.mix) :, : 1 + len(free)] = on_dates / np.linalg.norm(on_dates[:, 1:], axis=1)[:, None]
+        self._latest: tuple[bytes, np.ndarray] = b"", self.linear
+
+    def point(self, z: np.ndarray) -> np.ndarray:
+        moved = self.origin + self.scales @ z[: self.scales.shape[1]]
+        return np.fmin(np.fmax(moved, self.refiner.lows), self.refiner.highs)
+
+    def at(self, z: np.ndarray) -> np.ndarray:
+        if (key := z.tobytes()) != self._latest[0]:
+            rows = self.refiner.rows
+            differentiate(self.refiner.problem, self.point(z), self.ways, rows)
+            mixed, table = self.mix @ rows.reshape(-1, rows.shape[2])[self.used], self.linear.copy()
+            table[:, 0] += self.linear[:, 1:] @ z
+            if np.isfinite(mixed.sum()):
+                table[: len(mixed), 0] += mixed[:, 0]
+                table[: len(mixed), 1 : 1 + self.scales.shape[1]] += mixed[:, 1:] @ self.scales
+            else:
+                table[0, 0] = UNFLYABLE_KMS
+            self._latest = key, table
+        return self._latest[1]
+
+    def constraints(self) -> list[dict]:
+        parts = {"eq": slice(1, self.first_inequality), "ineq": slice(self.first_inequality, len(self.linear))}
+        return [
+            {"type": kind, "fun": lambda z, k=k: self.at(z)[k, 0], "jac": lambda z, k=k: self.at(z)[k, 1:]}
+            for kind, k in parts.items()
+            if k.stop > k.start
+        ]
+
+
+def _limits(encounters: np.ndarray) -> list[tuple[int, int, int, float]]:
+    """Each says that sign × (a row's value - limit) must not be negative."""
+    limits = [(leg, row.NORTHWARD, 1, INSET) for leg in range(len(encounters) - 1)]
+    for index, encounter in enumerate(encounters):
+        is_flyby = 0 < index < len(encounters) - 1
+        if encounter["min_vinf_kms"] > 0:
+            speeds = (row.SPEED_IN, row.SPEED_OUT) if is_flyby else (row.SPEED_OUT,)
+            limits += [(index, speed, 1, encounter["min_vinf_kms"] - 2 * INSET) for speed in speeds]
+        if encounter["max_vinf_kms"] < inf:
+            limits.append((index, row.SPEED_OUT, -1, encounter["max_vinf_kms"] + 2 * INSET))
+        if is_flyby:
+            limits.append((index, row.TURN_TO_SPARE, 1, 0.0))
+        if encounter["far_escape_km2s2"]:
+            limits.append((index, row.TURN_PAST_LEAST, 1, 0.0))
+        if 4 * INSET < encounter["max_burn_kms"] < inf:
+            limits += [(index, row.BURN, sign, -sign * encounter["max_burn_kms"]) for sign in (1, -1)]
+    return limits

@@ -1,0 +1,68 @@
+"""Compile the search's kernels before its clock starts. On a first run, a second process compiles half of them."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from gasp.engine.cascade import Cascade
+from gasp.engine.cells import CELL
+from gasp.engine.hollows import hollows
+from gasp.engine.problem import pose
+from gasp.engine.refine import Refiner
+from gasp.engine.scout import scout
+from gasp.engine.splitting import Aim
+from gasp.engine.workers import Workers, core_count
+from gasp.mission.case import Case, Launch, Leg
+from gasp.physics.compiled import cache_folder, is_cached, mark_cached
+
+TRIVIAL = Case(("Earth", "Mars"), Launch((0.0, 1.0)), (Leg((200.0, 201.0)),), (), ephemeris="gtop")
+
+
+@cache
+def compile_kernels() -> None:
+    in_two_processes("search", _compile_expansions, _compile_bounds)
+
+
+def in_two_processes(task: str, here: Callable[[], None], elsewhere: Callable[[], None]) -> None:
+    """The other process only fills the cache. If it fails, this one compiles that half too."""
+    other = None
+    if not is_cached(task) and cache_folder() and core_count() > 1:
+        code = f"from {elsewhere.__module__} import {elsewhere.__name__} as work; work()"
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        with suppress(OSError):
+            quiet = subprocess.DEVNULL
+            other = subprocess.Popen(
+                [sys.executable, "-Pc", code], env=environment, stdin=quiet, stdout=quiet, stderr=quiet
+            )
+    here()
+    if other:
+        other.wait()
+    elsewhere()
+    mark_cached(task)
+
+
+def _one_cell() -> np.ndarray:
+    cells = np.zeros(1, CELL)
+    cells["box"], cells["way"] = [(0, 1), (200, 201), (-1, 1)], 1
+    return cells
+
+
+def _compile_expansions() -> None:
+    problem = pose(TRIVIAL)
+    Refiner(TRIVIAL, problem).prograde_ways(np.array([0.0, 200.0]))
+    with Workers(threads=1) as workers:
+        Cascade(problem, []).expand(_one_cell(), 0, workers)
+
+
+def _compile_bounds() -> None:
+    problem = pose(TRIVIAL)
+    with Workers(threads=1) as workers:
+        scout(TRIVIAL, problem, workers)
+        Cascade(problem, [_one_cell()]).sweep(Aim(inf, inf, inf, 1), workers)
+    hollows(_one_cell(), inf)
