@@ -2,7 +2,7 @@
 
 from gasp.cli.arguments import Commands, Options, Parser
 from gasp.cli.interrupt import interruptibly
-from gasp.cli.streams import announce_compilation, check_destinations
+from gasp.cli.streams import announce_compilation, check_destinations, deliver, show, tell
 
 
 def add_to(commands: Commands) -> Parser:
@@ -11,7 +11,9 @@ def add_to(commands: Commands) -> Parser:
         help="run the regression benchmark",
         description="Measure values, work and speed, and compare them with the stored baseline.",
     )
-    parser.add_argument("parts", metavar="PART", nargs="*", help="the parts to run (default: all)")
+    parser.add_argument(
+        "parts", metavar="PART", nargs="*", help="canned, random, scaling, threads, process or series (default: all)"
+    )
     parser.add_argument("--quick", action="store_true", help="run a shorter benchmark")
     parser.add_argument("--update-baseline", action="store_true", help="store the measurements as the new baseline")
     parser.add_argument("--json", metavar="FILE", help="write the measurements")
@@ -25,6 +27,13 @@ def execute(options: Options) -> int:
 
 
 def _measure(options: Options) -> int:
-    from gasp.bench.command import run
+    from gasp.bench.command import measures_text, run
 
-    return run(options.parts, options.quick, options.update_baseline, options.json)
+    measures, has_regressed = run(
+        options.parts, options.quick, options.update_baseline, lambda line: show(line, unless_taken_by=[options.json])
+    )
+    if options.json is not None:
+        deliver(options.json, measures_text(measures))
+    if has_regressed:
+        tell("gasp: a measure has regressed; if that is intended, run again with --update-baseline")
+    return int(has_regressed)

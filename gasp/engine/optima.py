@@ -1,5 +1,7 @@
 """The local optima found so far, and the choice of where to look for more."""
 
+from collections.abc import Iterator
+from itertools import islice
 from math import inf
 
 import numpy as np
@@ -38,18 +40,28 @@ class Optima:
             if count < FEWEST_SCOUTED or self._best is None:
                 self._refine(Start(point, self.refiner.prograde_ways(point)), workers)
 
-    def explore(self, cascades: list[Cascade], most: int, is_last: bool, workers: Workers) -> None:
-        """Refine the likeliest chains that lead somewhere new. Until the last round, only those that may be best."""
-        ceiling_kms = self.threshold_kms + (ROUNDING_KMS if is_last else -self.margin_kms * (self._best is not None))
-        for chain in _promising_chains(cascades, ceiling_kms, inf if is_last else self.best_kms):
-            weights, targets = _fit_terms(chain)
-            misfits = np.abs(self._visited[:, : len(chain) + 1] @ weights.T - targets).max(axis=1)
-            is_near = misfits <= (LAST_NEAR_RADII if is_last else NEAR_RADII)
-            is_visited = is_near & (self._visited[:, len(chain) + 1 :] == chain["way"]).all(axis=1)
+    def explore(self, cascades: list[Cascade], most: int, spare: int, workers: Workers) -> None:
+        """Refine up to `most` chains that are likely to beat the best, or `spare` that merely might."""
+        for count, (chain, guess_kms) in enumerate(self._new_chains(cascades, self.best_kms, NEAR_RADII)):
+            if count >= spare and (count >= most or guess_kms > self.best_kms):
+                break
+            self._refine(_start(chain), workers)
+
+    def complete(self, cascades: list[Cascade], most: int, workers: Workers) -> None:
+        """Refine every hollow under the threshold."""
+        for chain, _ in islice(self._new_chains(cascades, self.threshold_kms, LAST_NEAR_RADII), most):
+            self._refine(_start(chain), workers)
+
+    def _new_chains(
+        self, cascades: list[Cascade], ceiling_kms: float, radii: float
+    ) -> Iterator[tuple[np.ndarray, float]]:
+        for chain, guess_kms in _promising_chains(cascades, ceiling_kms + ROUNDING_KMS):
+            (weights, targets), (points, ways) = _fit_terms(chain), np.hsplit(self._visited, [len(chain) + 1])
+            is_visited = (np.abs(points @ weights.T - targets).max(axis=1) <= radii) & (ways == chain["way"]).all(
+                axis=1
+            )
             if not is_visited.any() and chain["bound_kms"].max() <= self.threshold_kms:
-                self._refine(Start(np.linalg.lstsq(weights, targets)[0], chain["way"].copy()), workers)
-                if (most := most - 1) == 0:
-                    return
+                yield chain, guess_kms
 
     def _refine(self, start: Start, workers: Workers) -> None:
         workers.check_time()
@@ -81,8 +93,8 @@ class Optima:
         return tuple(sorted(kept, key=lambda trajectory: trajectory.dv_kms))
 
 
-def _promising_chains(cascades: list[Cascade], ceiling_kms: float, highest_guess_kms: float) -> np.ndarray:
-    """[chain, leg] of cells: the cheapest way through each hollow of each leg, likeliest first."""
+def _promising_chains(cascades: list[Cascade], ceiling_kms: float) -> Iterator[tuple[np.ndarray, float]]:
+    """The cheapest way through each hollow of each leg, as one cell per leg, with its likely cost. Likeliest first."""
     parts = []
     for cascade in cascades:
         indices = np.vstack([cascade.chains(k, hollows(cells, ceiling_kms)) for k, cells in enumerate(cascade.legs)])
@@ -91,8 +103,11 @@ def _promising_chains(cascades: list[Cascade], ceiling_kms: float, highest_guess
         )
     chains = join([join(list(column)) for column in zip(*parts, strict=True)]).reshape(len(parts[0]), -1).T.copy()
     guesses_kms = likely_kms(chains.ravel()).reshape(chains.shape).max(axis=1)
-    order = np.argsort(guesses_kms, kind="stable")
-    return chains.take(order[guesses_kms[order] <= highest_guess_kms], axis=0)
+    return ((chains[index], guesses_kms[index]) for index in np.argsort(guesses_kms, kind="stable"))
+
+
+def _start(chain: np.ndarray) -> Start:
+    return Start(np.linalg.lstsq(*_fit_terms(chain))[0], chain["way"].copy())
 
 
 def _fit_terms(chain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -24,6 +24,7 @@ TIGHTENING = 4
 FINEST_KMS = 6e-3  # the refinement supplies the digits below this
 FINEST_WITHOUT_TRAJECTORY_KMS = 1e-5
 REFINEMENTS_PER_ROUND, MOST_LAST_REFINEMENTS = 2, 400
+EXPANSIONS_PER_SPARE_REFINEMENT = 15_000  # a long round can afford a few long shots at a lower threshold
 MOST_CELLS = 400_000
 
 
@@ -88,9 +89,13 @@ def _checked(margin_kms: float, seconds: float | None, threads: int | None) -> f
 def _rounds(space: Space, optima: Optima, workers: Workers) -> Iterator[Round]:
     tolerance_kms, most_cells = FIRST_TOLERANCE_KMS, MOST_CELLS // len(space.case.legs)
     while space.cascades:
+        expanded = workers.counts["expansions"]
         space.sweep(Aim(tolerance_kms, optima.best_kms, optima.threshold_kms + ROUNDING_KMS, most_cells), workers)
-        is_last = tolerance_kms <= FINEST_KMS
-        optima.explore(space.cascades, MOST_LAST_REFINEMENTS if is_last else REFINEMENTS_PER_ROUND, is_last, workers)
+        if tolerance_kms > FINEST_KMS:
+            spare = (workers.counts["expansions"] - expanded) // EXPANSIONS_PER_SPARE_REFINEMENT
+            optima.explore(space.cascades, REFINEMENTS_PER_ROUND, spare, workers)
+        else:
+            optima.complete(space.cascades, MOST_LAST_REFINEMENTS, workers)
         space.prune(optima.threshold_kms + ROUNDING_KMS)
         yield _state(space, optima)
         if tolerance_kms <= (FINEST_KMS if optima.best_kms < inf else FINEST_WITHOUT_TRAJECTORY_KMS):

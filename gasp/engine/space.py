@@ -1,12 +1,12 @@
 """All that is left of a case's dates: one cascade, or one for each slice of the launch window.
 
 A limit on total flight time ties the last date to the first, which one bound per cell cannot express. Within a
-narrow slice of launches it is nearly a limit on the last date alone, so slices are halved wherever it matters.
+narrow slice of launches it is nearly a limit on the last date alone, so slices are cut finer wherever it matters.
 """
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from gasp.engine.workers import Workers
 from gasp.mission.case import Case
 from gasp.mission.result import CELL
 
-SLICE_DAYS_PER_KMS = 200.0  # a typical trade of flight time against cost
-MOST_SLICES = 64
+SLICE_DAYS_PER_KMS = 100.0  # a typical trade of flight time against cost
+MOST_SLICES, MOST_PARTS = 64, 4
 
 
 class Space:
@@ -37,8 +37,8 @@ class Space:
 
     def sweep(self, aim: Aim, workers: Workers) -> None:
         if self.case.max_total_days < inf:
-            may_halve = len(self.cascades) <= MOST_SLICES // 2
-            self.cascades = [part for cascade in self.cascades for part in self._slices(cascade, aim, may_halve)]
+            most_parts = min(MOST_SLICES // len(self.cascades), MOST_PARTS)
+            self.cascades = [part for cascade in self.cascades for part in self._slices(cascade, aim, most_parts)]
         for cascade in self.cascades:
             cascade.sweep(aim._replace(most_cells=aim.most_cells // len(self.cascades)), workers)
 
@@ -47,12 +47,12 @@ class Space:
             cascade.prune(threshold_kms)
         self.cascades = [cascade for cascade in self.cascades if all(map(len, cascade.legs))]
 
-    def _slices(self, cascade: Cascade, aim: Aim, may_halve: bool) -> Iterator[Cascade]:
+    def _slices(self, cascade: Cascade, aim: Aim, most_parts: int) -> Iterator[Cascade]:
         launches, (opens, closes) = date_ranges(cascade.legs[0], DEPARTURE), cascade.window_mjd2000
         first, last = max(launches.min(initial=closes), opens), min(launches.max(initial=opens), closes)
         may_be_late = date_ranges(cascade.legs[-1], ARRIVAL).max(initial=-inf) - first > self.case.max_total_days
         widest_days = SLICE_DAYS_PER_KMS * aim.tolerances_kms(np.array(cascade.lower_bound_kms))
-        count = 2 if may_halve and may_be_late and last - first > widest_days else 1
+        count = min(max(ceil((last - first) / widest_days), 1), most_parts) if may_be_late else 1
         for window in pairwise(np.linspace(first, max(first, last), count + 1)):
             yield cascade.within(self.case, window)
 

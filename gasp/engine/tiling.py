@@ -24,10 +24,11 @@ def tile(case: Case, dates_mjd2000: np.ndarray) -> list[np.ndarray]:
             f"these ranges need {count:,} first cells, and the limit is {MOST_TILES:,}; "
             "shorten the launch window or the longest flight times"
         )
-    return [
-        grid(anchor, np.linspace(*dates_mjd2000[leg + anchor], num=columns + 1), days, dates_mjd2000[leg : leg + 2])
-        for leg, (anchor, columns, days) in enumerate(plans)
-    ]
+    tiles = []
+    for leg, (anchor, columns, days) in enumerate(plans):
+        first, last = dates_mjd2000[leg + anchor]
+        tiles.append(grid(anchor, np.linspace(first, last, columns + 1), days, dates_mjd2000[leg : leg + 2]))
+    return tiles
 
 
 def grid(anchor: int, date_edges: np.ndarray, day_edges: np.ndarray, dates_mjd2000: np.ndarray) -> np.ndarray:

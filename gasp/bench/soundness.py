@@ -1,0 +1,45 @@
+"""Whether the surviving cells hold every trajectory under the threshold, tested by sampling."""
+
+import numpy as np
+
+from gasp.engine.points import costs
+from gasp.engine.problem import pose
+from gasp.mission.result import Result
+
+WALKERS, MOST_STEPS = 500, 400
+SLACK_DAYS, SLACK_KMS = 1e-9, 1e-7
+
+
+def sample_under_threshold(result: Result, seeds: list[np.ndarray], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Distinct points that meet every limit, and their costs. Random walks from the seeds; the cells play no part."""
+    case, problem, random = result.case, pose(result.case), np.random.default_rng(0)
+    lows, highs = np.array([case.launch.window_mjd2000, *(leg.days for leg in case.legs)]).T
+    walkers = np.array(seeds)[np.arange(WALKERS) % len(seeds)]
+    points, costs_kms = [np.empty((0, len(lows)))], [np.empty(0)]
+    for _ in range(MOST_STEPS):
+        # Steps of every size: along one coordinate, or along the line between two walkers, which follows valleys.
+        sizes = 10 ** random.uniform(-6, 0, (WALKERS, 1)) * random.normal(size=walkers.shape)
+        alone = sizes * (highs - lows) * (random.random(walkers.shape) < 0.4)
+        along = random.uniform(-1.5, 1.5, (WALKERS, 1)) * (random.permutation(walkers) - walkers)
+        tried = np.clip(walkers + np.where(random.random((WALKERS, 1)) < 0.5, alone, along), lows, highs)
+        dv_kms, miss = costs(problem, tried)
+        is_kept = (dv_kms <= result.threshold_kms) & (miss == 0) & (tried[:, 1:].sum(axis=1) <= case.max_total_days)
+        is_kept &= (tried != walkers).any(axis=1)
+        walkers[is_kept] = tried[is_kept]
+        points.append(tried[is_kept])
+        costs_kms.append(dv_kms[is_kept])
+        if sum(map(len, points)) >= 4 * count:
+            break
+    return np.concatenate(points)[-count:], np.concatenate(costs_kms)[-count:]
+
+
+def count_lost(result: Result, points: np.ndarray, costs_kms: np.ndarray) -> int:
+    """The points with a leg in no cell whose lower bound holds for them."""
+    dates, is_lost = points.cumsum(axis=1), np.zeros(len(points), bool)
+    for leg, cells in enumerate(result.cells):
+        columns = cells.view(float).reshape(len(cells), -1).T
+        for index, values in enumerate(np.c_[dates[:, leg : leg + 2], points[:, leg + 1]]):
+            near = columns[:, (columns[0] <= values[0] + SLACK_DAYS) & (columns[1] >= values[0] - SLACK_DAYS)]
+            is_inside = (near[0:6:2] <= values[:, None] + SLACK_DAYS) & (near[1:6:2] >= values[:, None] - SLACK_DAYS)
+            is_lost[index] |= not (is_inside.all(axis=0) & (near[6] <= costs_kms[index] + SLACK_KMS)).any()
+    return int(is_lost.sum())

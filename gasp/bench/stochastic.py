@@ -1,0 +1,45 @@
+"""A second opinion on the same model: restarts of differential evolution, each polished by SLSQP."""
+
+from math import inf
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from gasp.engine.flight import fly
+from gasp.engine.points import costs
+from gasp.engine.problem import pose
+from gasp.engine.refine import Refiner, Start
+from gasp.mission.case import Case
+
+PENALTY = 10.0
+
+
+def restarts(case: Case, count: int, seed: int = 0) -> list[tuple[float, np.ndarray]]:
+    """The cost and the point of each restart that met the limits, cheapest first."""
+    problem = pose(case)
+    refiner, found = Refiner(case, problem), []
+
+    def penalised_kms(columns: np.ndarray) -> np.ndarray:
+        dv_kms, miss = costs(problem, columns.T)
+        late_days = np.maximum(columns[1:].sum(axis=0) - case.max_total_days, 0)
+        return np.nan_to_num(dv_kms + PENALTY * (miss + 0.01 * late_days), nan=1e6)
+
+    for restart in range(count):
+        point = differential_evolution(
+            penalised_kms,
+            np.column_stack([refiner.lows, refiner.highs]),
+            strategy=("rand1bin", "best1bin", "currenttobest1bin")[restart % 3],
+            popsize=12,
+            maxiter=60 * len(case.sequence),
+            tol=1e-4,
+            recombination=0.9,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+            rng=np.random.default_rng([seed, restart]),
+        ).x
+        for candidate in (refiner.refine(Start(point, refiner.prograde_ways(point)), inf, []).point, point):
+            if not (flown := fly(case, candidate)).broken_limits:
+                found.append((flown.dv_kms, candidate))
+                break
+    return sorted(found, key=lambda pair: pair[0])
