@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 __all__ = [
     "Case",
+    "CertificateError",
     "InputError",
     "NoTrajectoryError",
     "Result",
@@ -15,14 +16,17 @@ __all__ = [
     "load_case",
     "load_result",
     "make_case",
+    "prove",
     "save_cells",
     "save_result",
     "search",
+    "verify",
 ]
 
 # A name is imported when it is first used, so that reading a case does not wait for numba.
 _MODULES = {
     "Case": "gasp.mission.case",
+    "CertificateError": "gasp.errors",
     "InputError": "gasp.errors",
     "NoTrajectoryError": "gasp.errors",
     "Result": "gasp.mission.result",
@@ -32,15 +36,17 @@ _MODULES = {
     "load_case": "gasp.mission.catalog",
     "load_result": "gasp.mission.result_file",
     "make_case": "gasp.mission.case_reader",
+    "prove": "gasp.proof.run",
     "save_cells": "gasp.mission.cells_file",
     "save_result": "gasp.mission.result_file",
     "search": "gasp.engine.run",
+    "verify": "gasp.proof.verify",
 }
 
 if TYPE_CHECKING:
     from gasp.engine.flight import evaluate
     from gasp.engine.run import search
-    from gasp.errors import InputError, NoTrajectoryError
+    from gasp.errors import CertificateError, InputError, NoTrajectoryError
     from gasp.mission.case import Case
     from gasp.mission.case_reader import make_case
     from gasp.mission.catalog import canned_cases, load_case
@@ -48,6 +54,8 @@ if TYPE_CHECKING:
     from gasp.mission.result import Result
     from gasp.mission.result_file import load_result, save_result
     from gasp.mission.trajectory import Trajectory
+    from gasp.proof.run import prove
+    from gasp.proof.verify import verify
 else:
 
     def __getattr__(name: str) -> object:

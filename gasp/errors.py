@@ -1,4 +1,4 @@
-"""The two ways a request can fail. Each message is one line that names the cause and the fix."""
+"""The ways a request can fail. Each message is one line that names the cause and the fix."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class NoTrajectoryError(RuntimeError):
     """A valid case whose limits no trajectory meets."""
+
+
+class CertificateError(ValueError):
+    """A certificate that does not prove what it claims."""
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 
 from taylor.functions import centre, constant_like
 from taylor.generic import Number, formula, generic, implements
-from taylor.interval import EPSILON, Interval, distance_from_zero, enclosure, magnitude, up
+from taylor.interval import EPSILON, Interval, distance_from_zero, enclosure, magnitude, point, up
 from taylor.model import Model, series_of
 from taylor.series import Series
 from taylor.tuples import each
@@ -56,20 +56,32 @@ def _follow_series(like: Series, equation: Equation, parameters: tuple, root: fl
     return x
 
 
-@implements(_follow, Model)
-def _follow_model(like: Model, equation: Equation, parameters: tuple, root: float) -> Model:
+@formula
+def _distance_to_root(equation: Equation, ranges: tuple, guesses: Interval, miss: float, slope: float) -> float:
     """If the slope stays d from zero within r of the guess, and |residual| ≤ r d, a root lies that close.
 
     That needs continuity. An unbounded slope betrays a pole or the edge of a square root's domain.
     """
-    guess = Model(_follow(like.series, equation, each(series_of, parameters), root), 0.0)
-    residual, slope = equation(guess, parameters)
-    miss, values, ranges = magnitude(enclosure(residual)), enclosure(guess), each(enclosure, parameters)
-    reach = 4 * miss / abs(centre(slope))
-    slopes = equation(values + Interval(-reach, reach), ranges)[1]
+    reach = 4 * miss / abs(slope) if slope else np.inf
+    slopes = equation(guesses + Interval(-reach, reach), ranges)[1]
     steepness = distance_from_zero(slopes)
     error = up(miss / steepness) if steepness > 0 and magnitude(slopes) < np.inf else np.inf
-    return Model(guess.series, error if error <= reach else np.inf)
+    return error if error <= reach else np.inf
+
+
+@implements(_follow, Model)
+def _follow_model(like: Model, equation: Equation, parameters: tuple, root: float) -> Model:
+    guess = Model(_follow(like.series, equation, each(series_of, parameters), root), 0.0)
+    residual, slope = equation(guess, parameters)
+    miss, ranges = magnitude(enclosure(residual)), each(enclosure, parameters)
+    return Model(guess.series, _distance_to_root(equation, ranges, enclosure(guess), miss, centre(slope)))
+
+
+@implements(_follow, Interval)
+def _follow_interval(like: Interval, equation: Equation, parameters: tuple, root: float) -> Interval:
+    residual, slope = equation(point(root), parameters)
+    error = _distance_to_root(equation, parameters, point(root), magnitude(residual), centre(slope))
+    return root + Interval(-error, error)
 
 
 @formula

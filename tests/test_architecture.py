@@ -15,6 +15,7 @@ LAYERS = [
     "gasp.physics",
     "gasp.mission",
     "gasp.engine",
+    "gasp.proof",
     "gasp.views",
     "gasp.__init__",
     "gasp.bench",

@@ -7,18 +7,19 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from gasp import __version__
-from gasp.cli import bench, cases, evaluate, run
+from gasp.cli import bench, cases, evaluate, prove, run, verify
 from gasp.cli.arguments import Parser, with_negative_values_attached
 from gasp.cli.status import Status
 from gasp.cli.streams import flush, tell, tolerate_any_encoding
-from gasp.errors import InputError, NoTrajectoryError
+from gasp.errors import CertificateError, InputError, NoTrajectoryError
 
-SUBCOMMANDS = (cases, run, evaluate, bench)
+SUBCOMMANDS = (cases, run, evaluate, prove, verify, bench)
 EXAMPLES = """examples:
   gasp run EVVEJS
   gasp run Earth-Venus-Mars --launch 2028..2034
   gasp run mission.toml --json result.json
-  gasp eval EVM --at 5611.5,157.6,255.6"""
+  gasp eval EVM --at 5611.5,157.6,255.6
+  gasp prove EVM --gap 1e-6 --certificate proof.json"""
 ALLOCATIONS_PER_COLLECTION = 200_000
 
 
@@ -39,7 +40,7 @@ def main(arguments: Sequence[str]) -> int:
         return int(early.code or Status.DONE)
     except InputError as error:
         return _failure(Status.BAD_INPUT, error)
-    except NoTrajectoryError as error:
+    except (NoTrajectoryError, CertificateError) as error:
         return _failure(Status.NO_TRAJECTORY, error)
     except MemoryError:
         return _failure(Status.BAD_INPUT, "out of memory; narrow the ranges or lower --margin")

@@ -13,14 +13,19 @@ QUIET_SECONDS = 3.0
 class Progress:
     """Called with each round, it reports those that end a silence."""
 
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock = clock
+    def __init__(
+        self,
+        line: Callable[[int, Round, float], str] = progress_line,
+        quiet_seconds: float = QUIET_SECONDS,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._line, self._quiet_seconds, self._clock = line, quiet_seconds, clock
         self._started = self._last_told = clock()
         self._rounds = 0
 
     def __call__(self, state: Round) -> None:
         self._rounds += 1
         now = self._clock()
-        if now - self._last_told >= QUIET_SECONDS:
+        if now - self._last_told >= self._quiet_seconds:
             self._last_told = now
-            tell(progress_line(self._rounds, state, now - self._started))
+            tell(self._line(self._rounds, state, now - self._started))

@@ -24,7 +24,6 @@ def add_to(commands: Commands) -> Parser:
         "run", help="find the best trajectories", description="Prune, refine, and print the best trajectories."
     )
     add_case_arguments(parser)
-    parser.add_argument("--cells", metavar="FILE", help="write the surviving cells")
     parser.add_argument(
         "--margin",
         metavar="KMS",
@@ -32,9 +31,14 @@ def add_to(commands: Commands) -> Parser:
         default=0.5,
         help="keep every trajectory within this much of the best (default: %(default)s; 0 for the best alone)",
     )
-    parser.add_argument("--seconds", metavar="N", type=checked(positive), help="stop then, and write what is known")
-    parser.add_argument("--threads", metavar="N", type=checked(_thread_count), help="(default: one for each core)")
+    add_search_arguments(parser)
     return parser
+
+
+def add_search_arguments(parser: Parser) -> None:
+    parser.add_argument("--cells", metavar="FILE", help="write the surviving cells")
+    parser.add_argument("--seconds", metavar="N", type=checked(positive), help="stop then, and write what is known")
+    parser.add_argument("--threads", metavar="N", type=checked(thread_count), help="(default: one for each core)")
 
 
 def execute(options: Options) -> Status:
@@ -42,14 +46,14 @@ def execute(options: Options) -> Status:
     check_destinations([options.json, options.cells], source=options.case)
     announce_compilation()
     result = interruptibly(lambda: _search(case, options))
-    _write(result, options)
+    write_result(result, options)
     if not result.complete:
         tell("gasp: the budget ended first, so the result is incomplete; raise --seconds to finish")
         return Status.OUT_OF_TIME
     return Status.DONE
 
 
-def _thread_count(argument: str) -> int:
+def thread_count(argument: str) -> int:
     count = positive(argument)
     if not count.is_integer() or count > MOST_THREADS:
         raise InputError(f"expected a whole number from 1 to {MOST_THREADS}, not {argument}")
@@ -62,7 +66,7 @@ def _search(case: Case, options: Options) -> Result:
     return gasp.search(case, options.margin, seconds=options.seconds, threads=options.threads, progress=Progress())
 
 
-def _write(result: Result, options: Options) -> None:
+def write_result(result: Result, options: Options) -> None:
     from gasp.mission.cells_file import cells_text
     from gasp.mission.result_file import result_text
     from gasp.views.summary import result_summary

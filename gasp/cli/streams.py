@@ -10,6 +10,7 @@ from gasp.mission.files import check_writable, resolved, write_text
 from gasp.views.layout import printable
 
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
+COMPILE_TIMES = {"search": "under a minute", "proof": "a minute or two"}
 
 
 def tolerate_any_encoding() -> None:
@@ -63,8 +64,8 @@ def check_destinations(destinations: Iterable[str | None], source: str | None = 
         taken.add(place)
 
 
-def announce_compilation() -> None:
+def announce_compilation(task: str = "search") -> None:
     from gasp.physics.compiled import is_cached
 
-    if not is_cached():
-        tell("gasp: compiling once, which takes under a minute; later runs skip this")
+    if not is_cached(task):
+        tell(f"gasp: compiling once, which takes {COMPILE_TIMES[task]}; later runs skip this")

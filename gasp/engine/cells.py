@@ -12,14 +12,14 @@ import numpy as np
 from gasp.physics.vector import Vector
 from taylor.functions import centre
 from taylor.generic import Number, formula
-from taylor.interval import Interval, magnitude
+from taylor.interval import EPSILON, Interval, magnitude
 from taylor.model import Model, load_model, store_model
-from taylor.series import Series, norm, variables, with_term
+from taylor.series import Series, variables, with_term
 
 DEPARTURE, ARRIVAL = 0, 1  # the two sides of a leg
 DATE, DAYS, TILT = 0, 1, 2  # the axes of a box
 QUADRATIC = variables(2, order=2)[0]  # the basis of a cell's models
-FLAT_KMS = 1e-6  # a cell with fixed dates has no slopes either, but no error to speak of
+MOST_TILT = 1.25  # 102.7°: a prograde arc leans less than 90° plus its planet's inclination
 
 Cell = Any  # one record of CELL
 CELL = np.dtype(
@@ -27,6 +27,7 @@ CELL = np.dtype(
         # [axis, low or high]. The tilt is tan(angle / 2) of the arc's plane at departure. The dates decide it,
         # except near 180°, where it swings freely and is worth splitting on.
         ("box", float, (3, 2)),
+        ("tilts", float, (2,)),  # the part of that range which the dates allow
         ("anchor", int),  # the side whose date is the first axis
         ("way", float),  # 1 the short way round, -1 the long way
         ("ends", float, (2, 4, QUADRATIC.size + 1)),  # [side]: models of excess speed and direction
@@ -106,16 +107,26 @@ def split(cells: np.ndarray, pieces: np.ndarray) -> np.ndarray:
     boxes, planes = children["box"], children["planes_kms"]
     for axis in (DATE, DAYS, TILT):
         count, (low, high) = pieces[:, axis], boxes[:, axis].T.copy()
+        first, last = np.clip(children["tilts"].T, -MOST_TILT, MOST_TILT) if axis == TILT else (low, high)
         serial, place = np.divmod(serial, count)
-        boxes[:, axis, 0] = low + place / count * (high - low)
-        boxes[:, axis, 1] = np.where(place + 1 == count, high, low + (place + 1) / count * (high - low))
-        for side in (DEPARTURE, ARRIVAL) if axis != TILT else ():
-            planes[:, side, 0] += planes[:, side, 1 + axis] * ((2 * place + 1) / count - 1)
-            planes[:, side, 1 + axis] /= count
+        for end, (edge, outer) in enumerate(((place, low), (place + 1, high))):
+            inner = np.clip(first + edge / count * (last - first), low, high)
+            boxes[:, axis, end] = np.where(edge % count == 0, outer, inner)
+        if axis != TILT:
+            # The cuts are rounded, so a child's variables may be off by this much of its parent's.
+            slip = 16 * EPSILON * (1 + (np.abs(low) + np.abs(high)) / np.maximum(high - low, 1e-100))
+            for values, slopes in ((planes[:, side, 0], planes[:, side, 1 + axis]) for side in (DEPARTURE, ARRIVAL)):
+                values += slopes * ((2 * place + 1) / count - 1) - np.abs(slopes) * slip - 4 * EPSILON * np.abs(values)
+                slopes /= count
     return children
 
 
-@formula
-def is_flat(end: End) -> bool:
-    """Whether nothing but ranges are known of it."""
-    return norm(end.vinf_kms.series, 1, 2) == 0 and end.vinf_kms.error > FLAT_KMS
+def outlines(cells: np.ndarray) -> np.ndarray:
+    """[cell]: the six edges of its box, and its way round."""
+    return np.column_stack([cells["box"].reshape(-1, 6), cells["way"]])
+
+
+def from_outlines(rows: np.ndarray, anchor: int) -> np.ndarray:
+    cells = np.zeros(len(rows), CELL)
+    cells["box"], cells["way"], cells["anchor"] = rows[:, :6].reshape(-1, 3, 2), rows[:, 6], anchor
+    return cells

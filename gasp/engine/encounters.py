@@ -15,7 +15,7 @@ from taylor.functions import centre, constant_like
 from taylor.generic import formula
 from taylor.interval import Interval, width
 from taylor.model import Model, is_bounded, within
-from taylor.series import filled, recast, with_term
+from taylor.series import filled, norm, recast, with_term
 
 
 @formula
@@ -64,7 +64,7 @@ def bound_flyby(work: Workspace, ends: tuple[End, End], seen: Screen, encounter:
         cosine = within(Interval(np.sqrt(1 - seen.sines.high**2) - 1e-8, np.sqrt(1 - seen.sines.low**2) + 1e-8), PAIR)
 
     oberth = oberth_factor(u, v, sine, cosine)
-    if not oberth.error < centre(oberth) - seen.least_oberth:
+    if not oberth.error < max(centre(oberth) - seen.least_oberth, norm(oberth.series, 1, 1)):
         oberth = constant_like(u, seen.least_oberth)
     burn_kms = oberth * (v - u)
     count = start(work, burn_kms if is_bounded(burn_kms) else constant_like(u, seen.burn_kms))
@@ -83,4 +83,4 @@ def bound_flyby(work: Workspace, ends: tuple[End, End], seen: Screen, encounter:
 def _least_sine(chord: Vector) -> Model:
     """A vector is at least as long as its shadow on any line. Unlike the length, that is smooth through zero."""
     line = centre_of(chord)
-    return dot((0.5 * (1 - 1e-15) / length(line)) * line, chord)
+    return dot((0.5 * (1 - 1e-14) / length(line)) * line, chord)

@@ -18,7 +18,7 @@ from gasp.physics.leg import Place, heliocentric_kms, place, prograde_arc
 from gasp.physics.vector import Vector, length
 
 # How far past a limit still meets it: well above rounding, and well below anything that can be flown.
-SLACK_KMS, SLACK_DAYS, SLACK_RADIUS = 1e-8, 1e-8, 1e-10
+SLACK_KMS, SLACK_DAYS, SLACK_KM = 1e-8, 1e-8, 1e-4
 AT_REST = Vector(0.0, 0.0, 0.0)
 
 
@@ -102,7 +102,7 @@ def _limited_values(case: Case, trajectory: Trajectory) -> Iterator[tuple]:
     for count, (event, flyby) in enumerate(zip(passes, case.flybys, strict=True), start=1):
         where, radius_km = f"flyby {count} ({event.body})", event.periapsis_km or 0.0
         radii = ("min_radius_km", flyby.min_radius_km), ("max_radius_km", flyby.max_radius_km)
-        yield f"the periapsis of {where}", radius_km, *radii, SLACK_RADIUS * min(radius_km, 1e12)
+        yield f"the periapsis of {where}", radius_km, *radii, SLACK_KM
         slowest_kms = min(event.vinf_in_kms or 0.0, event.vinf_out_kms or 0.0)
         yield f"the excess speed at {where}", slowest_kms, ("min_vinf_kms", flyby.min_vinf_kms), ("", inf), SLACK_KMS
         yield f"the burn at {where}", event.dv_kms, free, ("max_dv_kms", flyby.max_dv_kms), SLACK_KMS

@@ -26,7 +26,7 @@ class Optima:
     def __init__(self, case: Case, problem: Problem, margin_kms: float) -> None:
         self.case, self.margin_kms, self.refiner = case, margin_kms, Refiner(case, problem)
         self.best_kms = inf
-        self._best: Trajectory | None = None
+        self.best: Optimum | None = None
         self._found: list[Optimum] = []
         self._visited = np.empty((0, 2 * len(case.legs) + 1))  # a point and its ways
 
@@ -37,7 +37,7 @@ class Optima:
     def try_points(self, points: np.ndarray, workers: Workers) -> None:
         """Refine a few of these, in order; and a few more while none has met the limits."""
         for count, point in enumerate(points[:MOST_SCOUTED]):
-            if count < FEWEST_SCOUTED or self._best is None:
+            if count < FEWEST_SCOUTED or self.best is None:
                 self._refine(Start(point, self.refiner.prograde_ways(point)), workers)
 
     def explore(self, cascades: list[Cascade], most: int, spare: int, workers: Workers) -> None:
@@ -73,14 +73,14 @@ class Optima:
             if optimum.dv_kms < self.best_kms - 1e-9:
                 flown = fly(self.case, optimum.point)
                 if not flown.broken_limits and flown.dv_kms < self.best_kms:
-                    self._best, self._best_at, self.best_kms = flown, optimum, flown.dv_kms
+                    self.best, self.best_kms = optimum, flown.dv_kms
 
     def solutions(self) -> tuple[Trajectory, ...]:
         """Best first. After the best, only points at which the refinement came to rest count as optima."""
-        if self._best is None:
+        if self.best is None:
             return ()
-        kept = [self._best]
-        places = [(self._best_at.point.cumsum(), self._best_at.ways)]
+        kept = [fly(self.case, self.best.point)]
+        places = [(self.best.point.cumsum(), self.best.ways)]
         for optimum in sorted(self._found, key=lambda found: found.dv_kms):
             dates = optimum.point.cumsum()
             if not optimum.is_settled or optimum.dv_kms > self.threshold_kms:

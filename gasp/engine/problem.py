@@ -1,6 +1,6 @@
 """A case in the form that kernels take: its ephemeris, and one record of costs and limits for each encounter."""
 
-from math import inf, sqrt
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +9,11 @@ from gasp.mission.case import Arrival, Case, Flyby, Launch
 from gasp.physics.bodies import EPHEMERIDES, PLANETS
 from gasp.physics.burns import orbit_burn_kms
 from gasp.physics.ephemeris import Ephemeris, load_ephemeris
+from taylor.functions import sqrt, square
 from taylor.generic import Number, formula
+from taylor.interval import Interval, point
 
+DATE_ROUNDING_DAYS = 1e-8  # more than a sum of ten dates can lose
 Encounter = Any  # one record of ENCOUNTER
 ENCOUNTER = np.dtype(
     [
@@ -38,25 +41,36 @@ def pose(case: Case) -> Problem:
     return Problem(load_ephemeris(case.ephemeris, case.sequence, first, last), encounters)
 
 
-def encounters_of(case: Case) -> np.ndarray:
+def encounters_of(case: Case, lenient: bool = True) -> np.ndarray:
+    """Constants are rounded so that costs come out low and limits loose; or, if not `lenient`, the other way."""
     gm_km3s2 = [EPHEMERIDES[case.ephemeris].gm_km3s2[body] for body in case.sequence]
+    exact = [
+        _launch(case.launch, gm_km3s2[0], PLANETS[case.sequence[0]].radius_km),
+        *map(_flyby, case.flybys, gm_km3s2[1:-1]),
+        _arrival(case.arrival, gm_km3s2[-1]),
+    ]
     encounters = np.zeros(len(case.sequence), ENCOUNTER)
     encounters["max_vinf_kms"] = encounters["max_burn_kms"] = inf
-    _set_launch(encounters[0], case.launch, gm_km3s2[0], PLANETS[case.sequence[0]].radius_km)
-    for encounter, flyby, gm in zip(encounters[1:-1], case.flybys, gm_km3s2[1:-1], strict=True):
-        _set_flyby(encounter, flyby, gm)
-    _set_arrival(encounters[-1], case.arrival, gm_km3s2[-1])
-    encounters["first_mjd2000"], encounters["last_mjd2000"] = date_ranges(case, case.launch.window_mjd2000).T
+    for encounter, values in zip(encounters, exact, strict=True):
+        for name, (harsh, mild) in values.items():
+            encounter[name] = mild if lenient else harsh
+    encounters["first_mjd2000"], encounters["last_mjd2000"] = encounter_dates(case, case.launch.window_mjd2000).T
     return encounters
 
 
-def date_ranges(case: Case, window_mjd2000: tuple[float, float]) -> np.ndarray:
+def encounter_dates(case: Case, window_mjd2000: tuple[float, float]) -> np.ndarray:
     """The first and last possible date of each encounter, after a launch in this window."""
     dates = np.cumsum([window_mjd2000, *(leg.days for leg in case.legs)], axis=0, dtype=float)
     spare_days = max(case.max_total_days - sum(leg.days[0] for leg in case.legs), 0.0)
     dates[:, 1] = np.minimum(dates[:, 1], dates[:, 0] + (window_mjd2000[1] - window_mjd2000[0]) + spare_days)
+    dates += (-DATE_ROUNDING_DAYS, DATE_ROUNDING_DAYS)
     dates[0] = window_mjd2000
     return dates
+
+
+@formula
+def allowed_dates(encounter: Encounter) -> Interval:
+    return Interval(encounter["first_mjd2000"], encounter["last_mjd2000"])
 
 
 @formula
@@ -67,30 +81,50 @@ def terminal_burn_kms(encounter: Encounter, vinf_kms: Number) -> Number:
     return orbit_burn_kms(vinf_kms, encounter["escape_km2s2"], encounter["orbit_kms"])
 
 
-def _set_orbit(encounter: Encounter, gm_km3s2: float, periapsis_km: float, eccentricity: float) -> None:
-    encounter["escape_km2s2"] = 2 * gm_km3s2 / periapsis_km
-    encounter["orbit_kms"] = sqrt(gm_km3s2 * (1 + eccentricity) / periapsis_km)
+Constants = dict[str, tuple[float, float]]  # the harsh and the mild rounding of each
 
 
-def _set_launch(encounter: Encounter, launch: Launch, gm_km3s2: float, radius_km: float) -> None:
-    encounter["weight"] = launch.cost != "free"
-    encounter["min_vinf_kms"] = launch.min_vinf_kms
-    encounter["max_vinf_kms"] = min(launch.max_vinf_kms, sqrt(launch.max_c3_km2s2))
+def _exactly(**values: float) -> Constants:
+    return {name: (value, value) for name, value in values.items()}
+
+
+def _escape_km2s2(gm_km3s2: float, radius_km: Interval) -> Interval:
+    return 2 * gm_km3s2 / radius_km
+
+
+def _orbit(gm_km3s2: float, periapsis_km: Interval, eccentricity: float) -> Constants:
+    low, high = _escape_km2s2(gm_km3s2, periapsis_km)
+    return {"escape_km2s2": (high, low), "orbit_kms": sqrt(gm_km3s2 * (1 + point(eccentricity)) / periapsis_km)}
+
+
+def _launch(launch: Launch, gm_km3s2: float, radius_km: float) -> Constants:
+    constants = _exactly(weight=launch.cost != "free", min_vinf_kms=launch.min_vinf_kms)
     if launch.cost == "parking":
-        _set_orbit(encounter, gm_km3s2, radius_km + (launch.parking_altitude_km or 0.0), 0.0)
+        constants |= _orbit(gm_km3s2, point(radius_km) + (launch.parking_altitude_km or 0.0), 0.0)
+    by_c3_kms = sqrt(point(launch.max_c3_km2s2)) if launch.max_c3_km2s2 < inf else (inf, inf)
+    return constants | _speed_limit(launch.max_vinf_kms, by_c3_kms)
 
 
-def _set_flyby(encounter: Encounter, flyby: Flyby, gm_km3s2: float) -> None:
-    encounter["min_vinf_kms"], encounter["max_burn_kms"] = flyby.min_vinf_kms, flyby.max_dv_kms
-    encounter["escape_km2s2"] = 2 * gm_km3s2 / max(flyby.min_radius_km, 1e-3)
-    encounter["far_escape_km2s2"] = 2 * gm_km3s2 / flyby.max_radius_km
+def _flyby(flyby: Flyby, gm_km3s2: float) -> Constants:
+    constants = _exactly(min_vinf_kms=flyby.min_vinf_kms, max_burn_kms=flyby.max_dv_kms)
+    if flyby.max_radius_km < inf:
+        low, high = _escape_km2s2(gm_km3s2, point(flyby.max_radius_km))
+        constants["far_escape_km2s2"] = high, max(low, 0.0)
+    return constants | {"escape_km2s2": _escape_km2s2(gm_km3s2, point(flyby.min_radius_km))}
 
 
-def _set_arrival(encounter: Encounter, arrival: Arrival, gm_km3s2: float) -> None:
-    encounter["weight"] = arrival.cost != "free"
+def _arrival(arrival: Arrival, gm_km3s2: float) -> Constants:
+    """The burn rises with the excess speed, so a limit on one is a limit on the other."""
+    constants = _exactly(weight=arrival.cost != "free")
+    by_burn_kms = (arrival.max_dv_kms, arrival.max_dv_kms) if arrival.cost == "vinf" else (inf, inf)
     if arrival.cost == "capture":
-        _set_orbit(encounter, gm_km3s2, arrival.periapsis_km or inf, arrival.eccentricity or 0.0)
-    # The burn rises with the excess speed, so a limit on one is a limit on the other.
-    room_km2s2 = (arrival.max_dv_kms + encounter["orbit_kms"]) ** 2 - encounter["escape_km2s2"]
-    affordable_kms = np.copysign(sqrt(abs(room_km2s2)), room_km2s2) if encounter["weight"] else inf
-    encounter["max_vinf_kms"] = min(arrival.max_vinf_kms, affordable_kms)
+        constants |= _orbit(gm_km3s2, point(arrival.periapsis_km or inf), arrival.eccentricity or 0.0)
+        if arrival.max_dv_kms < inf:
+            fastest_kms = arrival.max_dv_kms + Interval(*constants["orbit_kms"])
+            room_km2s2 = square(fastest_kms) - Interval(*constants["escape_km2s2"][::-1])
+            by_burn_kms = sqrt(room_km2s2) if room_km2s2.high >= 0 else (-1.0, -1.0)
+    return constants | _speed_limit(arrival.max_vinf_kms, by_burn_kms)
+
+
+def _speed_limit(given_kms: float, implied_kms: tuple[float, float]) -> Constants:
+    return {"max_vinf_kms": (min(given_kms, implied_kms[0]), min(given_kms, implied_kms[1]))}

@@ -5,6 +5,7 @@ signed burn and at least the negative of that. The dates are scaled so that a un
 excess velocities by about 1 km/s, which makes a valley that is a minute wide look like any other.
 """
 
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from gasp.engine.problem import Problem
 from gasp.mission.case import Case
 
 INSET = 2e-10  # limits are tightened by this much, so that the end point is inside them
+NARROWEST = 1e-9  # two limits closer than this are an equality
 PRECISION_KMS = 1e-11
 MOST_STEPS, MOST_PASSES = 60, 5
 SETTLED_KMS = 1e-7  # a further pass that gains less than this confirms the optimum
@@ -36,17 +38,26 @@ class Optimum(NamedTuple):
     is_settled: bool
 
 
+class Limit(NamedTuple):
+    """sign × (a row's value - limit) must not be negative. With a sign of 0, the value must equal the limit."""
+
+    encounter: int
+    row: int
+    sign: int
+    limit: float
+
+
 class Refiner:
-    def __init__(self, case: Case, problem: Problem) -> None:
-        self.problem, self.max_total_days = problem, case.max_total_days
+    def __init__(self, case: Case, problem: Problem, inset: float = INSET) -> None:
+        self.problem, self.max_total_days, self.inset = problem, case.max_total_days, inset
         self.lows, self.highs = np.array([case.launch.window_mjd2000, *(leg.days for leg in case.legs)], float).T
         self.free = np.flatnonzero(self.highs > self.lows)
         self.rows = np.zeros((len(case.sequence), row.ROWS, 1 + len(self.lows)))
-        max_burns_kms = problem.encounters["max_burn_kms"]
-        self.powered = np.flatnonzero(max_burns_kms[1:-1] > 4 * INSET) + 1
-        self.unpowered = np.flatnonzero(max_burns_kms <= 4 * INSET)
-        encounter, kind, self.signs, self.limits = np.array(list(_limits(problem.encounters))).T
-        self.limited = encounter.astype(int), kind.astype(int)
+        self.powered = np.flatnonzero(problem.encounters["max_burn_kms"][1:-1] > NARROWEST) + 1
+        limits = sorted(_limits(problem.encounters), key=lambda limit: limit.sign != 0)
+        encounters, rows, signs, self.limits = np.array(limits).T
+        self.limited, self.equalities = (encounters.astype(int), rows.astype(int)), np.count_nonzero(signs == 0)
+        self.signs = np.where(signs == 0, 1.0, signs)
 
     def prograde_ways(self, point: np.ndarray) -> np.ndarray:
         differentiate(self.problem, point, np.ones(len(point) - 1), self.rows)
@@ -71,15 +82,12 @@ class Refiner:
     def _measure(self, point: np.ndarray, ways: np.ndarray) -> tuple[float, float]:
         """The cost, and by how much the worst limit is missed."""
         differentiate(self.problem, point, ways, self.rows)
-        burns_kms = self.rows[:, row.BURN, 0]
-        misses = [
-            *(self.signs * (self.limits - self.rows[self.limited][:, 0])),
-            *(np.abs(burns_kms[self.unpowered]) - 10 * INSET),
-            point[1:].sum() - self.max_total_days - 10 * INSET,
-        ]
-        return np.abs(burns_kms).sum(), np.max(misses)
+        misses = self.signs * (self.limits - self.rows[self.limited][:, 0])
+        misses[: self.equalities] = np.abs(misses[: self.equalities])
+        late_days = point[1:].sum() - self.max_total_days
+        return np.abs(self.rows[:, row.BURN, 0]).sum(), np.maximum(misses.max(), late_days) - NARROWEST
 
-    def _scales(self) -> np.ndarray:
+    def scales(self) -> np.ndarray:
         """[coordinate, variable]: the days that a unit of each of SLSQP's variables stands for."""
         slopes = self.rows[:-1, row.EXCESS :, 1 + self.free].reshape(-1, len(self.free))
         spans_days = np.minimum((self.highs - self.lows)[self.free], LONGEST_UNIT_DAYS)
@@ -92,7 +100,7 @@ class Refiner:
         if not len(self.free):
             return origin, True
         differentiate(self.problem, origin, ways, self.rows)
-        programme = _Programme(self, origin, ways, self._scales())
+        programme = _Programme(self, origin, ways, self.scales())
         first = np.r_[np.zeros(len(self.free)), np.nan_to_num(np.abs(self.rows[self.powered, row.BURN, 0]))]
         found = minimize(
             lambda z: programme.at(z)[0, 0],
@@ -115,9 +123,9 @@ class _Programme:
         burns, own = pick[refiner.powered, row.BURN], np.eye(slacks)
         total = pick[0, row.BURN] + pick[-1, row.BURN]
         limited = refiner.signs[:, None] * pick[refiner.limited]
-        self.mix = np.vstack([total, pick[refiner.unpowered, row.BURN], burns, -burns, limited])
+        self.mix, self.first_inequality = np.vstack([total, limited, burns, -burns]), 1 + refiner.equalities
         self.used = np.flatnonzero(self.mix.any(axis=0))
-        self.mix, self.first_inequality = self.mix[:, self.used], 1 + len(refiner.unpowered)
+        self.mix = self.mix[:, self.used]
 
         # What is linear in the variables: the slacks, the limits' constants, and the limits on dates.
         free, days = refiner.free, scales[1:].sum(axis=0)
@@ -126,12 +134,13 @@ class _Programme:
             np.c_[(refiner.highs - origin)[free], -scales[free]],
         ]
         if refiner.max_total_days < inf and days.any():
-            dates.append(np.r_[refiner.max_total_days - origin[1:].sum(), -days][None])
+            dates.append(np.r_[refiner.max_total_days - refiner.inset - origin[1:].sum(), -days][None])
         on_dates = np.vstack(dates)
         self.linear = np.zeros((len(self.mix) + len(on_dates), 1 + len(free) + slacks))
         self.linear[0, 1 + len(free) :] = 1
-        self.linear[self.first_inequality :, 1 + len(free) :][: 2 * slacks] = np.vstack([own, own])
-        self.linear[len(self.mix) - len(limited) : len(self.mix), 0] = -refiner.signs * refiner.limits - INSET
+        self.linear[1 : 1 + len(limited), 0] = -refiner.signs * refiner.limits
+        self.linear[self.first_inequality : 1 + len(limited), 0] -= refiner.inset
+        self.linear[1 + len(limited) : len(self.mix), 1 + len(free) :] = np.vstack([own, own])
         self.linear[len(self.mix) :, : 1 + len(free)] = on_dates / np.linalg.norm(on_dates[:, 1:], axis=1)[:, None]
         self._latest: tuple[bytes, np.ndarray] = b"", self.linear
 
@@ -162,20 +171,23 @@ class _Programme:
         ]
 
 
-def _limits(encounters: np.ndarray) -> list[tuple[int, int, int, float]]:
-    """Each says that sign × (a row's value - limit) must not be negative."""
-    limits = [(leg, row.NORTHWARD, 1, INSET) for leg in range(len(encounters) - 1)]
-    for index, encounter in enumerate(encounters):
-        is_flyby = 0 < index < len(encounters) - 1
-        if encounter["min_vinf_kms"] > 0:
-            speeds = (row.SPEED_IN, row.SPEED_OUT) if is_flyby else (row.SPEED_OUT,)
-            limits += [(index, speed, 1, encounter["min_vinf_kms"] - 2 * INSET) for speed in speeds]
-        if encounter["max_vinf_kms"] < inf:
-            limits.append((index, row.SPEED_OUT, -1, encounter["max_vinf_kms"] + 2 * INSET))
-        if is_flyby:
-            limits.append((index, row.TURN_TO_SPARE, 1, 0.0))
-        if encounter["far_escape_km2s2"]:
-            limits.append((index, row.TURN_PAST_LEAST, 1, 0.0))
-        if 4 * INSET < encounter["max_burn_kms"] < inf:
-            limits += [(index, row.BURN, sign, -sign * encounter["max_burn_kms"]) for sign in (1, -1)]
-    return limits
+def _limits(encounters: np.ndarray) -> Iterator[Limit]:
+    for index in range(len(encounters)):
+        encounter = encounters[index]
+        least_kms, most_kms = encounter["min_vinf_kms"] or -inf, encounter["max_vinf_kms"]
+        yield from _between(index, row.SPEED_OUT, least_kms, most_kms)
+        if index < len(encounters) - 1:
+            yield Limit(index, row.NORTHWARD, 1, 0.0)
+        if 0 < index < len(encounters) - 1:
+            yield from _between(index, row.SPEED_IN, least_kms, most_kms)
+            yield from _between(index, row.BURN, -encounter["max_burn_kms"], encounter["max_burn_kms"])
+            has_one_radius = encounter["far_escape_km2s2"] > (1 - NARROWEST) * encounter["escape_km2s2"]
+            yield Limit(index, row.TURN_TO_SPARE, 0 if has_one_radius else 1, 0.0)
+            if encounter["far_escape_km2s2"] and not has_one_radius:
+                yield Limit(index, row.TURN_PAST_LEAST, 1, 0.0)
+
+
+def _between(encounter: int, kind: int, low: float, high: float) -> list[Limit]:
+    if abs(high - low) <= 2 * NARROWEST:
+        return [Limit(encounter, kind, 0, (low + high) / 2)]
+    return [Limit(encounter, kind, sign, limit) for sign, limit in ((1, low), (-1, high)) if abs(limit) < inf]

@@ -4,9 +4,10 @@ import time
 from collections.abc import Callable, Iterator
 from math import inf
 
+from gasp.engine.cascade import Cascade
 from gasp.engine.diagnosis import check_total_days, explain_failure
 from gasp.engine.optima import ROUNDING_KMS, Optima
-from gasp.engine.problem import date_ranges, pose
+from gasp.engine.problem import encounter_dates, pose
 from gasp.engine.scout import scout
 from gasp.engine.space import Space
 from gasp.engine.splitting import Aim
@@ -37,12 +38,14 @@ def search(
     progress: Callable[[Round], None] | None = None,
 ) -> Result:
     """The best trajectory, and each other local optimum found within `margin_kms` of it."""
-    margin_kms = _checked(margin_kms, seconds, threads)
+    with blaming("margin_kms"):
+        margin_kms = non_negative(margin_kms)
+    check_budget(seconds, threads)
     check_total_days(case)
-    tiles = tile(case, date_ranges(case, case.launch.window_mjd2000))
+    tiles = tile(case, encounter_dates(case, case.launch.window_mjd2000))
     compile_kernels()
     started, problem = time.perf_counter(), pose(case)
-    space, optima = Space(case, problem, tiles), Optima(case, problem, margin_kms)
+    space, optima = Space(case, Cascade(problem, tiles)), Optima(case, problem, margin_kms)
     rounds: list[Round] = []
     with Workers(threads, seconds) as workers:
         try:
@@ -60,7 +63,6 @@ def search(
     if is_complete and optima.best_kms == inf:
         raise NoTrajectoryError(explain_failure(case, is_certain=not space.cascades))
     solutions = optima.solutions()
-    counts = {name: workers.counts[name] for name in ("expansions", "flyby_bounds", "refinements")}
     return Result(
         case=case,
         sun_gm_km3s2=EPHEMERIDES[case.ephemeris].sun_gm_km3s2,
@@ -72,18 +74,16 @@ def search(
         threshold_kms=optima.threshold_kms,
         cells=space.public_cells(),
         rounds=tuple(rounds),
-        work={"seconds": time.perf_counter() - started, **counts},
+        work=workers.work(started),
     )
 
 
-def _checked(margin_kms: float, seconds: float | None, threads: int | None) -> float:
+def check_budget(seconds: float | None, threads: int | None) -> None:
     with blaming("seconds"):
         positive(1 if seconds is None else seconds)
     with blaming("threads"):
         if not positive(1 if threads is None else threads).is_integer():
             raise InputError(f"expected a whole number, not {threads}")
-    with blaming("margin_kms"):
-        return non_negative(margin_kms)
 
 
 def _rounds(space: Space, optima: Optima, workers: Workers) -> Iterator[Round]:
@@ -92,8 +92,7 @@ def _rounds(space: Space, optima: Optima, workers: Workers) -> Iterator[Round]:
         expanded = workers.counts["expansions"]
         space.sweep(Aim(tolerance_kms, optima.best_kms, optima.threshold_kms + ROUNDING_KMS, most_cells), workers)
         if tolerance_kms > FINEST_KMS:
-            spare = (workers.counts["expansions"] - expanded) // EXPANSIONS_PER_SPARE_REFINEMENT
-            optima.explore(space.cascades, REFINEMENTS_PER_ROUND, spare, workers)
+            explore(space, optima, workers.counts["expansions"] - expanded, workers)
         else:
             optima.complete(space.cascades, MOST_LAST_REFINEMENTS, workers)
         space.prune(optima.threshold_kms + ROUNDING_KMS)
@@ -103,10 +102,9 @@ def _rounds(space: Space, optima: Optima, workers: Workers) -> Iterator[Round]:
         tolerance_kms /= TIGHTENING
 
 
+def explore(space: Space, optima: Optima, expansions: int, workers: Workers) -> None:
+    optima.explore(space.cascades, REFINEMENTS_PER_ROUND, expansions // EXPANSIONS_PER_SPARE_REFINEMENT, workers)
+
+
 def _state(space: Space, optima: Optima) -> Round:
-    return Round(
-        cells=tuple(map(len, space.legs())),
-        surviving_fractions=space.surviving_fractions(),
-        lower_bound_kms=float(min(max(space.lower_bound_kms, 0.0), optima.best_kms, optima.threshold_kms)),
-        best_kms=optima.best_kms if optima.best_kms < inf else None,
-    )
+    return space.state(min(max(space.lower_bound_kms, 0.0), optima.best_kms, optima.threshold_kms), optima.best_kms)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasp.engine.cells import DATE, DAYS, Cell, End, axis_range, date_at, date_ranges, load_end
-from gasp.engine.problem import Encounter
+from gasp.engine.problem import Encounter, allowed_dates
 from gasp.engine.singular import SIGNED
 from gasp.physics.burns import half_turn_sine_at, least_oberth_factor, periapsis_speed_kms
 from gasp.physics.compiled import kernel
@@ -72,7 +72,7 @@ def end_ranges(cell: Cell, side: int, encounter: Encounter) -> End:
     dates = date_at(cell, side, axis_range(cell, DATE), axis_range(cell, DAYS))
     x, y, z = end.direction
     return End(
-        overlap(dates, Interval(encounter["first_mjd2000"] - 1e-9, encounter["last_mjd2000"] + 1e-9)),
+        overlap(dates, allowed_dates(encounter)),
         overlap(enclosure(end.vinf_kms), Interval(encounter["min_vinf_kms"], encounter["max_vinf_kms"])),
         Vector(overlap(enclosure(x), SIGNED), overlap(enclosure(y), SIGNED), overlap(enclosure(z), SIGNED)),
     )
@@ -101,5 +101,6 @@ def screen(a: End, b: End, encounter: Encounter) -> Screen:
         return Screen(np.inf, 0.0, sines)
     at_lowest = (u.low + v.low) / (periapsis_speed_kms(u.low, escape_km2s2) + periapsis_speed_kms(v.low, escape_km2s2))
     oberth = max(at_lowest, least_oberth_factor(sines.high, np.sqrt(1 - sines.high**2))) * (1 - SLACK)
+    oberth = oberth if 0 < oberth <= 1 else 0.0
     burn_kms = oberth * max(u.low - v.high, v.low - u.high, 0.0)
     return Screen(np.inf if burn_kms > encounter["max_burn_kms"] else burn_kms, oberth, sines)

@@ -1,6 +1,6 @@
 """Excess velocities over a cell that no series describes: near 0°, 180° and 360°, or simply too large.
 
-The formulas of `gasp.physics` run here on intervals. The ranges of the smooth ingredients come from their series.
+The formulas of `gasp.physics` run here on intervals. The ranges of the smooth ingredients come from their expansions.
 The plane and the direction of the chord, which may swing freely, are given all the room they can have.
 """
 
@@ -14,12 +14,14 @@ from gasp.physics.bodies import DAY_S
 from gasp.physics.leg import Place, Tilt, arrival_tilt, excess_kms, plane_overlaps
 from gasp.physics.vector import Vector, dot
 from taylor.functions import hypot, sqrt, square
-from taylor.generic import formula
+from taylor.generic import Number, formula, generic, implements
 from taylor.interval import Interval, hull, overlap, point
+from taylor.model import Model
 from taylor.series import Series
 from taylor.tuples import each
 
 SIGNED, SHARE = Interval(-1.0, 1.0), Interval(0.0, 1.0)
+ROOT_STEP = 1e-9
 
 
 class Untilted(NamedTuple):
@@ -34,8 +36,6 @@ class Untilted(NamedTuple):
 @formula
 def tilt_range(along: Interval, across: Interval) -> Interval:
     """tan(angle / 2) over a box of headings."""
-    if across.low > -1e-200 and across.high < 1e-200:  # both planets are in one plane, and so is a prograde arc
-        return point(0.0)
     if along.low <= 0 and across.low <= 0 <= across.high:
         return Interval(-np.inf, np.inf)
     tilts = Interval(np.inf, -np.inf)
@@ -55,13 +55,15 @@ def _tilt(half_tangent: Interval) -> Tilt:
 
 
 @formula
-def _speed_ranges(shape: lambert.Triangle, fall_km: Interval, days: Interval, gm_km3s2: float) -> lambert.Speeds:
+def _speed_ranges(
+    shape: lambert.Triangle, fall_km: Number, days: Interval, way: float, gm_km3s2: float
+) -> lambert.Speeds:
     lam, chord_ratio, time = lambert.scaled_problem(shape, days * DAY_S, gm_km3s2)
     size = sqrt(1.0 - overlap(chord_ratio, SHARE))
-    lam = overlap(overlap(lam, size if shape.half_cosine.high > -shape.half_cosine.low else -size), SIGNED)
+    lam = overlap(overlap(lam, size if way > 0 else -size), SIGNED)
     # The flight time falls as x rises and as λ rises.
-    x = Interval(_root(lam.high, time.high) - 1e-9, _root(lam.low, time.low) + 1e-9)
-    rho, sigma = lambert.chord_direction(shape, fall_km)
+    x = Interval(_past_root(fall_km, lam.high, time.high, -1.0), _past_root(fall_km, lam.low, time.low, 1.0))
+    rho, sigma = lambert.chord_direction(shape, smooth_range(fall_km))
     rho, sigma = overlap(rho, SIGNED), overlap(sigma, SHARE)
     rho, sigma = overlap(rho, sqrt(1.0 - square(sigma)) * SIGNED), overlap(sigma, sqrt(1.0 - square(rho)))
     y = sqrt(1.0 - square(lam) * (1.0 - square(x)))
@@ -74,12 +76,32 @@ def _root(lam: float, time: float) -> float:
     return lambert.direct_root(lam, (1 - lam) * (1 + lam), time)
 
 
+def _just_past_root(_like: Number, lam: float, time: float, side: float) -> float:
+    """A value of x below (side -1) or above (1) the root."""
+    return _root(lam, time) + side * ROOT_STEP
+
+
+_past_root = generic(_just_past_root)
+implements(_past_root, Series)(_just_past_root)
+
+
+@implements(_past_root, Model)
+def _provably_past_root(_like: Model, lam: float, time: float, side: float) -> float:
+    root, step, chord_ratio = _root(lam, time), ROOT_STEP, overlap((1.0 - point(lam)) * (1.0 + point(lam)), SHARE)
+    while step < 1 and root + side * step > -1:
+        flown = lambert.flight_time(point(root + side * step), point(lam), chord_ratio, 0.0)[0]
+        if flown.high <= time if side > 0 else flown.low >= time:
+            return root + side * step
+        step *= 100
+    return np.inf if side > 0 else -1.0
+
+
 @formula
 def untilted_ranges(start: Place, end: Place, days: Interval, way: float, gm_km3s2: float) -> Untilted:
     r1_km, r2_km = dot(start.r_km, start.radial), dot(end.r_km, end.radial)
     shape = _triangle(start, end, r1_km, r2_km, way)
     return Untilted(
-        _speed_ranges(shape, smooth_range(r1_km - r2_km), days, gm_km3s2),
+        _speed_ranges(shape, r1_km - r2_km, days, way, gm_km3s2),
         each(smooth_range, plane_overlaps(start, end)),
         each(smooth_range, (start.radial_kms, start.transverse_kms)),
         each(smooth_range, (end.radial_kms, end.transverse_kms)),
@@ -99,7 +121,7 @@ def excess_ranges(arcs: Untilted, tilts: Interval) -> tuple[Vector, Vector]:
 
 
 @formula
-def _triangle(start: Place, end: Place, r1_km: Series, r2_km: Series, way: float) -> lambert.Triangle:
+def _triangle(start: Place, end: Place, r1_km: Number, r2_km: Number, way: float) -> lambert.Triangle:
     """Each side has two enclosures: one that is tight when it is short, and one from the cosine of the angle."""
     cosine = smooth_range(dot(start.radial, end.radial))
     half_cosine = overlap(0.5 * smooth_length(end.radial + start.radial), sqrt(0.5 + 0.5 * cosine))

@@ -4,7 +4,6 @@ A limit on total flight time ties the last date to the first, which one bound pe
 narrow slice of launches it is nearly a limit on the last date alone, so slices are cut finer wherever it matters.
 """
 
-from collections.abc import Iterator
 from itertools import pairwise
 from math import ceil, inf
 
@@ -12,20 +11,20 @@ import numpy as np
 
 from gasp.engine.cascade import Cascade
 from gasp.engine.cells import ARRIVAL, DATE, DAYS, DEPARTURE, date_ranges, join
-from gasp.engine.problem import Problem
 from gasp.engine.splitting import Aim
 from gasp.engine.workers import Workers
 from gasp.mission.case import Case
-from gasp.mission.result import CELL
+from gasp.mission.result import CELL, Round
 
 SLICE_DAYS_PER_KMS = 100.0  # a typical trade of flight time against cost
 MOST_SLICES, MOST_PARTS = 64, 4
 
 
 class Space:
-    def __init__(self, case: Case, problem: Problem, tiles: list[np.ndarray]) -> None:
-        self.case, self.cascades = case, [Cascade(problem, tiles)]
-        self._areas = [_area(cells) for cells in tiles]
+    def __init__(self, case: Case, whole: Cascade) -> None:
+        self.case, self.cascades = case, [whole]
+        self.emptied: list[Cascade] = []  # kept only if they record what they ruled out
+        self._areas = [_area(cells) for cells in whole.legs]
 
     @property
     def lower_bound_kms(self) -> float:
@@ -33,10 +32,11 @@ class Space:
 
     def expand(self, workers: Workers) -> None:
         for cascade in self.cascades:
-            cascade.legs = [cascade.expand(cells, leg, workers) for leg, cells in enumerate(cascade.legs)]
+            for leg, cells in enumerate(cascade.legs):
+                cascade.expand(cells, leg, workers)
 
     def sweep(self, aim: Aim, workers: Workers) -> None:
-        if self.case.max_total_days < inf:
+        if self.case.max_total_days < inf and self.cascades:
             most_parts = min(MOST_SLICES // len(self.cascades), MOST_PARTS)
             self.cascades = [part for cascade in self.cascades for part in self._slices(cascade, aim, most_parts)]
         for cascade in self.cascades:
@@ -45,24 +45,33 @@ class Space:
     def prune(self, threshold_kms: float) -> None:
         for cascade in self.cascades:
             cascade.prune(threshold_kms)
-        self.cascades = [cascade for cascade in self.cascades if all(map(len, cascade.legs))]
+        self.emptied += [each for each in self.cascades if each.ruled_out and not all(map(len, each.legs))]
+        self.cascades = [each for each in self.cascades if all(map(len, each.legs))]
 
-    def _slices(self, cascade: Cascade, aim: Aim, most_parts: int) -> Iterator[Cascade]:
-        launches, (opens, closes) = date_ranges(cascade.legs[0], DEPARTURE), cascade.window_mjd2000
-        first, last = max(launches.min(initial=closes), opens), min(launches.max(initial=opens), closes)
-        may_be_late = date_ranges(cascade.legs[-1], ARRIVAL).max(initial=-inf) - first > self.case.max_total_days
+    def _slices(self, cascade: Cascade, aim: Aim, most_parts: int) -> list[Cascade]:
+        opens, closes = cascade.window_mjd2000
+        longest_days = date_ranges(cascade.legs[-1], ARRIVAL).max(initial=-inf) - opens
         widest_days = SLICE_DAYS_PER_KMS * aim.tolerances_kms(np.array(cascade.lower_bound_kms))
-        count = min(max(ceil((last - first) / widest_days), 1), most_parts) if may_be_late else 1
-        for window in pairwise(np.linspace(first, max(first, last), count + 1)):
-            yield cascade.within(self.case, window)
+        count = min(ceil((closes - opens) / widest_days), most_parts)
+        if count <= 1 or longest_days <= self.case.max_total_days:
+            return [cascade]
+        return [cascade.within(self.case, window) for window in pairwise(np.linspace(opens, closes, count + 1))]
 
     def legs(self) -> list[np.ndarray]:
         if len(self.cascades) == 1:
             return self.cascades[0].legs
         return [join([cascade.legs[leg] for cascade in self.cascades]) for leg in range(len(self.case.legs))]
 
-    def surviving_fractions(self) -> tuple[float, ...]:
-        return tuple(min(_area(cells) / whole, 1.0) for cells, whole in zip(self.legs(), self._areas, strict=True))
+    def state(self, lower_bound_kms: float, best_kms: float) -> Round:
+        legs = self.legs()
+        return Round(
+            cells=tuple(map(len, legs)),
+            surviving_fractions=tuple(
+                min(_area(cells) / all_, 1.0) for cells, all_ in zip(legs, self._areas, strict=True)
+            ),
+            lower_bound_kms=lower_bound_kms,
+            best_kms=best_kms if best_kms < inf else None,
+        )
 
     def public_cells(self) -> tuple[np.ndarray, ...]:
         return tuple(map(_public, self.legs()))

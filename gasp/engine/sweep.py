@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasp.engine.cells import Cell, End, is_flat, load_end
+from gasp.engine.cells import Cell, End, load_end
 from gasp.engine.encounters import bound_flyby, bound_terminal, objective
+from gasp.engine.excess import is_flat
 from gasp.engine.problem import Encounter, terminal_burn_kms
 from gasp.engine.programme import MODEL_SIZE, MOST_CONSTRAINTS, TABLEAU_COLUMNS, TABLEAU_ROWS, Bound, Workspace
 from gasp.engine.screen import FLOOR, Tree, end_ranges, is_possible, node_ranges, screen
 from gasp.physics.compiled import kernel
 from taylor.generic import formula
+from taylor.interval import down, up
 from taylor.tuples import scratch
 
 DEEPEST = 64
@@ -61,19 +63,19 @@ def _update(cell: Cell, crossing: Crossing, work: Workspace) -> int:
 
     # First under the slopes of the far side's plane, which bounds the whole cost.
     far_kms, slopes = planes[1 - side, 0], (planes[1 - side, 1], planes[1 - side, 2])
-    ceiling_kms = crossing.threshold_kms - floors[1 - side]
-    link = _cheapest(crossing, (end, ranges), slopes, (crossing.threshold_kms - far_kms, ceiling_kms), work)
+    ceiling_kms = up(crossing.threshold_kms - floors[1 - side])
+    link = cheapest(crossing, (end, ranges), slopes, (up(crossing.threshold_kms - far_kms), ceiling_kms), work)
     floors[side] = max(floors[side], link.floor_kms)
-    bound_kms = max(cell["bound_kms"], link.value_kms + far_kms, floors[0] + floors[1])
+    bound_kms = max(cell["bound_kms"], down(link.value_kms + far_kms), down(floors[0] + floors[1]))
     cell["links"][side], cell["bound_kms"] = link.neighbour, bound_kms
-    if bound_kms > crossing.threshold_kms:
+    if bound_kms > crossing.threshold_kms or link.value_kms == np.inf:
         cell["bound_kms"] = np.inf
         return link.pairs
 
     # Then under the slopes that the cheapest link showed. The plane that is higher at the centre is kept.
     plane, own, pairs = (link.value_kms, -slopes[0], -slopes[1]), link.slopes_kms, link.pairs
-    if own[0] or own[1]:
-        again = _cheapest(crossing, (end, ranges), (-own[0], -own[1]), (np.inf, ceiling_kms), work)
+    if 0 < abs(own[0]) + abs(own[1]) < np.inf:
+        again = cheapest(crossing, (end, ranges), (-own[0], -own[1]), (np.inf, ceiling_kms), work)
         pairs += again.pairs
         if again.value_kms > plane[0]:
             plane = (again.value_kms, own[0], own[1])
@@ -84,15 +86,15 @@ def _update(cell: Cell, crossing: Crossing, work: Workspace) -> int:
 
 
 @formula
-def _cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_kms: tuple, work: Workspace) -> Link:
+def cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_kms: tuple, work: Workspace) -> Link:
     """Least of (cost beyond + tilt · variables). Links above the ceilings, tilted and plain, need not be found."""
     (end, ranges), encounter, tree = mine, crossing.encounter, crossing.tree
-    swing_kms = abs(tilt[0]) + abs(tilt[1])
+    swing_kms = up(abs(tilt[0]) + abs(tilt[1]))
     if crossing.is_terminal:
         bound = bound_terminal(work, end, ranges, encounter, objective(tilt, (0.0, 0.0, 0.0)))
         floor_kms = terminal_burn_kms(encounter, ranges.vinf_kms).low
         slopes = (bound.slopes[0] - tilt[0], bound.slopes[1] - tilt[1])
-        return Link(max(bound.value, floor_kms - swing_kms), slopes, floor_kms, -1, 0)
+        return Link(max(bound.value, down(floor_kms - swing_kms)), slopes, floor_kms, -1, 0)
 
     best_kms, slopes, floor_kms, neighbour, pairs = np.inf, (0.0, 0.0), np.inf, -1, 0
     stack, leaves = scratch(DEEPEST, 2), len(tree.order)
@@ -100,9 +102,10 @@ def _cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_k
     while depth:
         depth -= 1
         node, least_kms = int(stack[depth, 0]), stack[depth, 1]
-        if least_kms > ceilings_kms[1] or least_kms - swing_kms > ceilings_kms[0]:
+        tilted_kms = down(least_kms - swing_kms)
+        if least_kms > ceilings_kms[1] or tilted_kms > ceilings_kms[0]:
             continue
-        if least_kms - swing_kms >= best_kms:
+        if tilted_kms >= best_kms:
             floor_kms = min(floor_kms, least_kms)
         elif node < leaves:
             below = depth
@@ -114,13 +117,15 @@ def _cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_k
             index = tree.order[node - leaves]
             other, bound = tree.cells[index], Bound(-np.inf, tilt)
             other_end, plane = load_end(other, 1 - crossing.side), other["planes_kms"][crossing.side]
-            if not is_flat(end) and not is_flat(other_end):  # else models would add little to the screen
+            if not is_flat(end.vinf_kms) and not is_flat(
+                other_end.vinf_kms
+            ):  # else models would add little to the screen
                 seen = screen(ranges, node_ranges(tree.nodes[node]), encounter)
                 rest = objective(tilt, (plane[0], plane[1], plane[2]))
                 bound, pairs = bound_flyby(work, (end, other_end), seen, encounter, rest), pairs + 1
-            value_kms = max(bound.value, least_kms - swing_kms)
-            if value_kms <= ceilings_kms[0]:
-                floor_kms = min(floor_kms, max(least_kms, value_kms - swing_kms))
+            value_kms = max(bound.value, tilted_kms)
+            if value_kms <= ceilings_kms[0] and value_kms < np.inf:
+                floor_kms = min(floor_kms, max(least_kms, down(value_kms - swing_kms)))
             if value_kms < best_kms:
                 best_kms, neighbour = value_kms, index
                 slopes = (bound.slopes[0] - tilt[0], bound.slopes[1] - tilt[1])
@@ -130,6 +135,6 @@ def _cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_k
 @formula
 def _push(stack: np.ndarray, depth: int, node: int, crossing: Crossing, ranges: End) -> int:
     values = crossing.tree.nodes[node]
-    least_kms = values[FLOOR] + screen(ranges, node_ranges(values), crossing.encounter).burn_kms
-    stack[depth, 0], stack[depth, 1] = node, least_kms
-    return depth if least_kms == np.inf else depth + 1
+    burn_kms = screen(ranges, node_ranges(values), crossing.encounter).burn_kms
+    stack[depth, 0], stack[depth, 1] = node, down(values[FLOOR] + burn_kms)
+    return depth if burn_kms == np.inf else depth + 1

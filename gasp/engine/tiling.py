@@ -4,14 +4,13 @@ from math import ceil, log, tau
 
 import numpy as np
 
-from gasp.engine.cells import ARRIVAL, CELL, DATE, DAYS, DEPARTURE, TILT, date_ranges
+from gasp.engine.cells import ARRIVAL, CELL, DATE, DAYS, DEPARTURE, TILT
 from gasp.errors import InputError
 from gasp.mission.case import Case
 from gasp.physics.bodies import PLANETS
 
 SWEEP_RAD = 0.8  # how far a planet may move along either axis of a cell
 DAYS_RATIO = 2.0  # between a cell's longest and shortest flight
-MOST_TILT = 1.25  # tan(angle / 2): a prograde arc leans less than 90° plus its planet's inclination
 MOST_TILES = 500_000
 
 
@@ -27,18 +26,17 @@ def tile(case: Case, dates_mjd2000: np.ndarray) -> list[np.ndarray]:
     tiles = []
     for leg, (anchor, columns, days) in enumerate(plans):
         first, last = dates_mjd2000[leg + anchor]
-        tiles.append(grid(anchor, np.linspace(first, last, columns + 1), days, dates_mjd2000[leg : leg + 2]))
+        tiles.append(grid(anchor, np.linspace(first, last, columns + 1), days))
     return tiles
 
 
-def grid(anchor: int, date_edges: np.ndarray, day_edges: np.ndarray, dates_mjd2000: np.ndarray) -> np.ndarray:
-    """Both ways round of each box that reaches the dates of both encounters."""
+def grid(anchor: int, date_edges: np.ndarray, day_edges: np.ndarray) -> np.ndarray:
+    """Both ways round of each box."""
     cells = np.zeros((len(date_edges) - 1, len(day_edges) - 1, 2), CELL)
-    cells["anchor"], cells["way"], cells["box"][..., TILT, :] = anchor, (1, -1), (-MOST_TILT, MOST_TILT)
+    cells["anchor"], cells["way"], cells["box"][..., TILT, :] = anchor, (1, -1), (-np.inf, np.inf)
     cells["box"][..., DATE, :] = np.column_stack([date_edges[:-1], date_edges[1:]])[:, None, None]
     cells["box"][..., DAYS, :] = np.column_stack([day_edges[:-1], day_edges[1:]])[:, None]
-    (first, last), ranges = dates_mjd2000[1 - anchor], date_ranges(cells.ravel(), 1 - anchor)
-    return cells.ravel()[(ranges[:, 0] <= last + 1e-9) & (ranges[:, 1] >= first - 1e-9)]
+    return cells.ravel()
 
 
 def rate_rad_per_day(body: str) -> float:
@@ -47,13 +45,18 @@ def rate_rad_per_day(body: str) -> float:
     return tau / planet.period_days * (1 + planet.eccentricity) ** 0.5 / (1 - planet.eccentricity) ** 1.5
 
 
+def anchor_side(case: Case, leg: int) -> int:
+    """That of the faster planet."""
+    origin, destination = map(rate_rad_per_day, case.sequence[leg : leg + 2])
+    return DEPARTURE if origin >= destination else ARRIVAL
+
+
 def _plan(case: Case, leg: int, dates_mjd2000: np.ndarray) -> tuple[int, int, np.ndarray]:
     """The anchor, the number of date columns, and the edges in flight time."""
     rates = [rate_rad_per_day(body) for body in case.sequence[leg : leg + 2]]
-    anchor = DEPARTURE if rates[DEPARTURE] >= rates[ARRIVAL] else ARRIVAL
+    anchor = anchor_side(case, leg)
     first, last = dates_mjd2000[leg + anchor]
     shortest, longest = case.legs[leg].days
-    longest = max(min(longest, dates_mjd2000[leg + 1, 1] - dates_mjd2000[leg, 0]), shortest)
 
     widest_days = SWEEP_RAD / min(rates)
     knee = min(max(widest_days / (DAYS_RATIO - 1), shortest), longest)

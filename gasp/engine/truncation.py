@@ -1,21 +1,24 @@
-"""Estimates of what an expansion leaves out. These are the only inexact step in the pruning.
+"""What an expansion leaves out: estimated for a series, and bounded for a Taylor model.
 
-A cell is expanded to third order and modelled to second. Its cubic terms, and the geometric tail that they begin,
-are the model's error. `reach` is the cell's size as a share of the distance to the nearest singularity.
+The estimates are the only inexact step in the search's pruning. A cell is expanded to third order and modelled to
+second. Its cubic terms, and the geometric tail that they begin, are the model's error. `reach` is the cell's size as
+a share of the distance to the nearest singularity.
 """
 
 import numpy as np
 
 from gasp.engine.cells import QUADRATIC
-from gasp.physics.vector import Vector, centre_of, length
-from taylor.generic import formula
-from taylor.interval import Interval, enclosure
-from taylor.model import Model
+from gasp.physics.vector import Vector
+from taylor.generic import Number, formula, generic, implements
+from taylor.interval import Interval, down, enclosure, up
+from taylor.model import Model, as_model
 from taylor.series import Series, norm, recast, term, variables
 
 CUBIC = variables(2, order=3)[0]  # the basis of a cell's expansions
 MOST_REACH = 0.6  # beyond this, the terms shrink too slowly to predict the tail
-NOISE = 1e-13  # rounding, relative to an expansion's size
+SMOOTH_REACH = 0.4  # the most that a cell has of a planet's own motion
+NOISE = 1e-13  # far above the rounding of a sum of lengths, relative to that sum
+UNDERFLOW = 1e-140  # a length below this may have squared to zero
 
 
 @formula
@@ -24,11 +27,30 @@ def _tail(linear: float, quadratic: float, cubic: float, reach: float) -> float:
     return cubic * (1.1 + 2 * reach / (1 - reach)) + 0.25 * reach**2 * (quadratic + 0.1 * reach * linear)
 
 
-@formula
-def smooth_range(x: Series) -> Interval:
+@generic
+def smooth_range(x: Number) -> Interval:
     """Of a quantity with no singularity near the cell."""
-    tail = _tail(norm(x, 1, 1), norm(x, 2, 2), norm(x, 3, 3), 0.4) + NOISE * abs(term(x, 0))
+    return enclosure(x)
+
+
+implements(smooth_range, Model)(lambda x: enclosure(x))
+
+
+@implements(smooth_range, Series)
+def _estimated_range(x: Series) -> Interval:
+    tail = _tail(norm(x, 1, 1), norm(x, 2, 2), norm(x, 3, 3), SMOOTH_REACH) + NOISE * abs(term(x, 0))
     return enclosure(Model(recast(x, QUADRATIC, 0), tail))
+
+
+@formula
+def polynomial(v: Vector) -> Vector:
+    return Vector(as_model(v.x).series, as_model(v.y).series, as_model(v.z).series)
+
+
+@formula
+def remainder(v: Vector) -> float:
+    """Zero for series."""
+    return np.sqrt(as_model(v.x).error ** 2 + as_model(v.y).error ** 2 + as_model(v.z).error ** 2)
 
 
 @formula
@@ -56,19 +78,38 @@ def axis_length(v: Vector, degree: int, axis: int) -> float:
 
 
 @formula
-def vector_tail(v: Vector, reach: float) -> float:
-    """The radius of a ball around the quadratic part of `v`."""
-    return _tail(degree_length(v, 1), degree_length(v, 2), degree_length(v, 3), reach) + NOISE * term_length(v, 0)
-
-
-@formula
 def axis_swing(v: Vector, axis: int) -> float:
     """How far one variable moves `v`."""
     return axis_length(v, 1, axis) + axis_length(v, 2, axis) + 2 * axis_length(v, 3, axis)
 
 
+@generic
+def _beyond_quadratic(like: Number, v: Vector, reach: float) -> float:
+    return 0.0
+
+
+@implements(_beyond_quadratic, Series)
+def _estimated_beyond(_like: Series, v: Vector, reach: float) -> float:
+    return _tail(degree_length(v, 1), degree_length(v, 2), degree_length(v, 3), reach)
+
+
+@implements(_beyond_quadratic, Model)
+def _bounded_beyond(like: Model, v: Vector, _reach: float) -> float:
+    total = remainder(v)
+    for degree in range(3, like.series.order + 1):
+        total += degree_length(polynomial(v), degree)
+    return total
+
+
+@formula
+def vector_tail(v: Vector, reach: float) -> float:
+    """The radius of a ball around the quadratic part of `v`."""
+    return _beyond_quadratic(v.x, v, reach) * (1 + NOISE) + NOISE * term_length(polynomial(v), 0) + UNDERFLOW
+
+
 @formula
 def smooth_length(v: Vector) -> Interval:
     """The range of the length of a smooth vector, which may pass through zero."""
-    middle, swing = length(centre_of(v)), axis_swing(v, 0) + axis_swing(v, 1) + vector_tail(v, 0.4)
-    return Interval(max(middle - swing, 0.0), middle + swing)
+    p = polynomial(v)
+    swing = (degree_length(p, 1) + degree_length(p, 2)) * (1 + NOISE) + vector_tail(v, SMOOTH_REACH)
+    return Interval(max(down(term_length(p, 0) - swing), 0.0), up(term_length(p, 0) + swing))

@@ -12,6 +12,7 @@ import numpy as np
 
 from gasp.engine.cascade import Cascade
 from gasp.engine.cells import CELL
+from gasp.engine.expansion import expand
 from gasp.engine.hollows import hollows
 from gasp.engine.problem import pose
 from gasp.engine.refine import Refiner
@@ -26,7 +27,7 @@ TRIVIAL = Case(("Earth", "Mars"), Launch((0.0, 1.0)), (Leg((200.0, 201.0)),), ()
 
 @cache
 def compile_kernels() -> None:
-    in_two_processes("search", _compile_expansions, _compile_bounds)
+    in_two_processes("search", _compile_expansions, compile_bounds)
 
 
 def in_two_processes(task: str, here: Callable[[], None], elsewhere: Callable[[], None]) -> None:
@@ -47,22 +48,24 @@ def in_two_processes(task: str, here: Callable[[], None], elsewhere: Callable[[]
     mark_cached(task)
 
 
-def _one_cell() -> np.ndarray:
+def one_cell() -> np.ndarray:
     cells = np.zeros(1, CELL)
     cells["box"], cells["way"] = [(0, 1), (200, 201), (-1, 1)], 1
     return cells
 
 
 def _compile_expansions() -> None:
-    problem = pose(TRIVIAL)
-    Refiner(TRIVIAL, problem).prograde_ways(np.array([0.0, 200.0]))
-    with Workers(threads=1) as workers:
-        Cascade(problem, []).expand(_one_cell(), 0, workers)
+    compile_refinement()
+    expand(one_cell(), pose(TRIVIAL), 0)
 
 
-def _compile_bounds() -> None:
+def compile_refinement() -> None:
+    Refiner(TRIVIAL, pose(TRIVIAL)).prograde_ways(np.array([0.0, 200.0]))
+
+
+def compile_bounds() -> None:
     problem = pose(TRIVIAL)
     with Workers(threads=1) as workers:
         scout(TRIVIAL, problem, workers)
-        Cascade(problem, [_one_cell()]).sweep(Aim(inf, inf, inf, 1), workers)
-    hollows(_one_cell(), inf)
+        Cascade(problem, [one_cell()]).sweep(Aim(inf, inf, inf, 1), workers)
+    hollows(one_cell(), inf)

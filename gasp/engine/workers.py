@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from math import inf
+from threading import Event
 from typing import Self, TypeVar
 
 import numpy as np
@@ -26,9 +27,10 @@ def core_count() -> int:
 
 
 class Workers:
-    def __init__(self, threads: int | None = None, seconds: float | None = None) -> None:
+    def __init__(self, threads: int | None = None, seconds: float | None = None, stop: Event | None = None) -> None:
         self.threads = int(threads or core_count())
         self.deadline = inf if seconds is None else time.monotonic() + seconds
+        self.stop = stop or Event()
         self.counts: Counter[str] = Counter()
         self._pool = ThreadPoolExecutor(self.threads)
 
@@ -38,8 +40,12 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown(cancel_futures=True)
 
+    def work(self, started: float) -> dict[str, float]:
+        counts = {name: self.counts[name] for name in ("expansions", "flyby_bounds", "refinements")}
+        return {"seconds": time.perf_counter() - started, **counts}
+
     def check_time(self) -> None:
-        if time.monotonic() > self.deadline:
+        if time.monotonic() > self.deadline or self.stop.is_set():
             raise OutOfTimeError
 
     def over(self, items: np.ndarray, task: Callable[[np.ndarray], Outcome], grain: int = 1) -> list[Outcome]:

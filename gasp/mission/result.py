@@ -49,6 +49,7 @@ class Result:
     cells: tuple[np.ndarray, ...]  # one array of CELL for each leg
     rounds: tuple[Round, ...]
     work: dict[str, float]  # seconds, and counts of expansions, flyby bounds and refinements
+    upper_bound_kms: float | None = None  # of a proof; infinite until a trajectory is verified
 
     @property
     def best(self) -> Trajectory:

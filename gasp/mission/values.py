@@ -11,6 +11,8 @@ from typing import Any
 from gasp.errors import InputError
 from gasp.mission.case import Range
 
+LEAST_GAP_KMS = 1e-9
+
 
 def quoted(value: object) -> str:
     """A user's value, short enough for a one-line message."""
@@ -35,6 +37,12 @@ def positive(value: object) -> float:
 def non_negative(value: object) -> float:
     if (parsed := number(value)) < 0:
         raise InputError(f"must be 0 or more, not {parsed:g}")
+    return parsed
+
+
+def provable_gap(value: object) -> float:
+    if (parsed := positive(value)) < LEAST_GAP_KMS:
+        raise InputError(f"rounding alone leaves more than {parsed:g} km/s; ask for {LEAST_GAP_KMS:g} or more")
     return parsed
 
 

@@ -30,7 +30,7 @@ def half_turn(direction_in: Vector, direction_out: Vector) -> tuple[Number, Numb
 
 
 @formula
-def half_turn_sine_at(in_kms: Number, out_kms: Number, escape_km2s2: float) -> Number:
+def half_turn_sine_at(in_kms: Number, out_kms: Number, escape_km2s2: Number) -> Number:
     """The sine of half the turn of a flyby with this periapsis. It falls as either speed rises."""
     in_km2s2, out_km2s2 = square(in_kms), square(out_kms)
     products = sqrt((in_km2s2 + escape_km2s2) * (out_km2s2 + escape_km2s2)) + in_kms * out_kms

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+PACKAGE = Path(__file__).resolve().parents[1]
 UNUSED_LIFETIME_S = 30 * 86400
 
 
@@ -56,7 +57,7 @@ def cache_folder() -> Path | None:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
                 continue  # the cache is code: never run another user's
-            folder = root / f"kernels-{_source_digest()}"
+            folder = root / f"kernels-{_cache_key()}"
             folder.mkdir(exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
             os.utime(folder)
@@ -74,15 +75,20 @@ def _cache_roots() -> Iterator[Path]:
         yield Path(tempfile.gettempdir(), f"gasp-{os.getuid() if hasattr(os, 'getuid') else 'cache'}")
 
 
-def _source_digest() -> str:
-    package = Path(__file__).resolve().parents[1]
-    digest = hashlib.sha256(f"{sys.version} {package}".encode())
-    for folder in (package.parent / "taylor", package / "physics", package / "engine"):
+@cache
+def source_digest() -> str:
+    """Of all the code that computes a bound."""
+    digest = hashlib.sha256()
+    for folder in (PACKAGE.parent / "taylor", PACKAGE / "physics", PACKAGE / "engine", PACKAGE / "proof"):
         for path in sorted(folder.glob("*.py")):
             digest.update(path.read_bytes())
-    if (numba := find_spec("numba")) and numba.origin:
-        digest.update(f"{numba.origin} {Path(numba.origin).stat().st_mtime}".encode())
-    return digest.hexdigest()[:16]
+    return digest.hexdigest()
+
+
+def _cache_key() -> str:
+    numba = find_spec("numba")
+    compiler = f"{numba.origin} {Path(numba.origin).stat().st_mtime}" if numba and numba.origin else ""
+    return hashlib.sha256(f"{sys.version} {PACKAGE} {compiler} {source_digest()}".encode()).hexdigest()[:16]
 
 
 def _forget_unused(root: Path) -> None:

@@ -1,6 +1,7 @@
 """Where the planets are: ESA's analytic GTOP model and JPL's DE440, behind one function, `state`.
 
-Given a series in time, `state` returns the expansion of position and velocity over that span.
+Given a series in time, `state` returns the expansion of position and velocity; given an interval or a Taylor model, an
+enclosure of them.
 """
 
 import csv
@@ -11,18 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gasp.physics.bodies import DAY_S, EPHEMERIDES, MJD2000_JD, OBLIQUITY_ARCSEC, PLANETS
+from gasp.physics.bodies import EPHEMERIDES, MJD2000_JD, OBLIQUITY_ARCSEC, PLANETS
+from gasp.physics.chebyshev import SEGMENT, segment_state
 from gasp.physics.kepler import ellipse_state
 from gasp.physics.vector import Vector
-from taylor.functions import centre, constant_like
+from taylor.functions import constant_like
 from taylor.generic import Number, formula
 
 GTOP_AU_KM = 149597870.66
 CENTURY_DAYS = 36525.0
 MOST_CHEBYSHEV_TERMS = 14
-SEGMENT = np.dtype(
-    [("first_mjd2000", float), ("piece_days", float), ("first_piece", int), ("pieces", int), ("terms", int)]
-)
 
 
 class Ephemeris(NamedTuple):
@@ -53,9 +52,18 @@ def state(ephemeris: Ephemeris, body: int, mjd2000: Number) -> tuple[Vector, Vec
     for k in range(ephemeris.segments.shape[1]):
         segment = ephemeris.segments[body, k]
         if segment["terms"]:
-            offset_km, drift_kms = _segment_state(segment, ephemeris.chebyshev_km, mjd2000)
+            offset_km, drift_kms = segment_state(segment, ephemeris.chebyshev_km, mjd2000)
             r_km, v_kms = r_km + offset_km, v_kms + drift_kms
     return r_km, v_kms
+
+
+@formula
+def lies_in_reference_plane(ephemeris: Ephemeris, body: int) -> bool:
+    """Exactly and always, as Earth does in GTOP's model."""
+    if not len(ephemeris.elements):
+        return False
+    inclination = ephemeris.elements[body, 2]
+    return inclination[0] == 0 and inclination[1] == 0 and inclination[2] == 0 and inclination[3] == 0
 
 
 @formula
@@ -69,23 +77,6 @@ def _gtop_state(cubics: np.ndarray, t: Number, gm_km3s2: float) -> tuple[Vector,
     shape = _cubic(cubics[0], t), _cubic(cubics[1], t), _cubic(cubics[2], t)
     angles = _cubic(cubics[3], t), _cubic(cubics[4], t), _cubic(cubics[5], t)
     return ellipse_state(shape + angles, gm_km3s2)
-
-
-@formula
-def _segment_state(segment: Any, chebyshev_km: np.ndarray, mjd2000: Number) -> tuple[Vector, Vector]:
-    piece_days = segment["piece_days"]
-    piece = min(max(int((centre(mjd2000) - segment["first_mjd2000"]) / piece_days), 0), segment["pieces"] - 1)
-    x = (mjd2000 - (segment["first_mjd2000"] + (piece + 0.5) * piece_days)) * (2 / piece_days)
-    c = chebyshev_km[segment["first_piece"] + piece]
-
-    # T′ₖ = k Uₖ₋₁, and Tₖ = x Uₖ₋₁ - Uₖ₋₂.
-    zero, u = constant_like(x, 0.0), constant_like(x, 1.0)
-    u_before, r_km, slope_km = zero, u * Vector(c[0, 0], c[0, 1], c[0, 2]), Vector(zero, zero, zero)
-    for k in range(1, segment["terms"]):
-        coefficient_km, xu = Vector(c[k, 0], c[k, 1], c[k, 2]), x * u
-        r_km, slope_km = r_km + (xu - u_before) * coefficient_km, slope_km + (float(k) * u) * coefficient_km
-        u_before, u = u, 2.0 * xu - u_before
-    return r_km, (2 / (piece_days * DAY_S)) * slope_km
 
 
 @cache

@@ -10,8 +10,11 @@ import numpy as np
 
 from gasp.physics.vector import Vector, length
 from taylor.functions import asinh, atan2, centre, constant_like, sqrt, square
-from taylor.generic import Number, formula
+from taylor.generic import Number, formula, generic, implements
 from taylor.implicit import find_root, follow_root
+from taylor.interval import Interval, enclosure, magnitude
+from taylor.model import Model
+from taylor.series import Series
 
 NEAR_PARABOLA = 0.1
 BATTIN_TERMS = 24  # enough for doubles, and their first few derivatives, within NEAR_PARABOLA
@@ -86,12 +89,28 @@ def flight_time(x: Number, lam: Number, chord_ratio: Number, turns: float) -> tu
 
 @formula
 def _battin_series(s: Number) -> tuple[Number, Number]:
-    """4/3 ₂F₁(3, 1; 5/2; s) and its derivative."""
-    value, slope = constant_like(s, 1.0), constant_like(s, 0.0)
+    """4/3 ₂F₁(3, 1; 5/2; s) and its derivative. Each factor is a double exactly, so that enclosures hold."""
+    value = slope = _battin_tail(s)
     for k in range(BATTIN_TERMS, -1, -1):
-        ratio = (k + 3) / (k + 2.5)
-        value, slope = 1.0 + ratio * (s * value), ratio * (value + s * slope)
-    return (4 / 3) * value, (4 / 3) * slope
+        value, slope = 1.0 + (k + 3.0) * (s * value) / (k + 2.5), (k + 3.0) * (value + s * slope) / (k + 2.5)
+    return value / 0.75, slope / 0.75
+
+
+@generic
+def _battin_tail(s: Number) -> Number:
+    """The innermost bracket of the nested series, and its derivative: both are about 1."""
+    return 1.0
+
+
+implements(_battin_tail, Series)(lambda s: constant_like(s, 1.0))
+
+
+@implements(_battin_tail, Interval)
+@implements(_battin_tail, Model)
+def _enclosed_tail(s: Number) -> Number:
+    """Its terms shrink by 1.02 |s| at least, so for |s| ≤ ½ the sum is under 2.1 and its derivative under 4.3."""
+    size = 5.0 if magnitude(enclosure(s)) <= 0.5 else np.inf
+    return constant_like(s, 0.0) + Interval(-size, size)
 
 
 @formula

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from statistics import fmean
 
 from gasp.mission.case import Case, Range
@@ -11,7 +12,7 @@ from gasp.views.layout import counted, paragraphs
 from gasp.views.tables import alternatives_table, case_table, leg_name, trajectory_table
 
 EDGE_DAYS = 1e-3
-GUARANTEES = {"proved": "proved", "pruned": "with estimated truncation errors; not a proof"}
+ESTIMATED = "with estimated truncation errors; not a proof"
 
 
 def result_summary(result: Result) -> str:
@@ -23,7 +24,25 @@ def progress_line(count: int, state: Round, seconds: float) -> str:
     best = "no trajectory yet" if state.best_kms is None else f"best {state.best_kms:.4f} km/s"
     return (
         f"{seconds:.0f} s, round {count}: {_pruned_share(state)} pruned, {counted(sum(state.cells), 'cell')} left, "
-        f"lower bound {_rounded_down(state.lower_bound_kms, 4)} km/s, {best}"
+        f"lower bound {_rounded(state.lower_bound_kms, 4)} km/s, {best}"
+    )
+
+
+def gap_line(count: int, state: Round, seconds: float) -> str:
+    bounds = _interval(state.lower_bound_kms, math.inf if state.best_kms is None else state.best_kms)
+    return f"{seconds:.1f} s, round {count}: {bounds}, {counted(sum(state.cells), 'cell')} left"
+
+
+def enclosure_line(lower_kms: float, upper_kms: float) -> str:
+    return f"Proved: the least cost is in {_interval(lower_kms, upper_kms)}."
+
+
+def _interval(lower_kms: float, upper_kms: float) -> str:
+    """Rounded outward, so that what is printed is proved too."""
+    if upper_kms == math.inf:
+        return f"[{_rounded(lower_kms, 10)}, inf] km/s, with no trajectory verified yet"
+    return (
+        f"[{_rounded(lower_kms, 10)}, {_rounded(upper_kms, 10, ROUND_CEILING)}] km/s, gap {upper_kms - lower_kms:.1e}"
     )
 
 
@@ -60,16 +79,20 @@ def _pruning(result: Result) -> Iterator[str]:
             f"Pruned {_pruned_share(last)} of the legs' dates in {counted(len(result.rounds), 'round')} "
             f"and {result.work['seconds']:.2f} s."
         )
-        yield f"Every trajectory{reach} lies in the {counted(sum(last.cells), 'cell')} left."
-    if result.lower_bound_kms is not None:
-        yield f"Lower bound: {_rounded_down(result.lower_bound_kms, 6)} km/s ({GUARANTEES[result.guarantee]})."
+        what = "global minimiser" if result.guarantee == "proved" else f"trajectory{reach}"
+        yield f"Every {what} lies in the {counted(sum(last.cells), 'cell')} left."
+    if result.lower_bound_kms is not None and result.upper_bound_kms is not None:
+        yield enclosure_line(result.lower_bound_kms, result.upper_bound_kms)
+    elif result.lower_bound_kms is not None:
+        yield f"Lower bound: {_rounded(result.lower_bound_kms, 6)} km/s ({ESTIMATED})."
 
 
 def _pruned_share(state: Round) -> str:
     """The mean over the legs. It shows 100% only when nothing is left."""
-    return f"{_rounded_down(100 * max(1 - fmean(state.surviving_fractions), 0), 4)}%"
+    return f"{_rounded(100 * max(1 - fmean(state.surviving_fractions), 0), 4)}%"
 
 
-def _rounded_down(value: float, decimals: int) -> str:
-    scale = 10**decimals
-    return f"{math.floor(value * scale) / scale if math.isfinite(value) else value:.{decimals}f}"
+def _rounded(value: float, decimals: int, direction: str = ROUND_FLOOR) -> str:
+    if not math.isfinite(value):
+        return str(value)
+    return f"{Decimal(value).quantize(Decimal(10) ** -decimals, direction, Context(prec=400)):f}"

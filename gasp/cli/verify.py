@@ -1,0 +1,33 @@
+"""`gasp verify`"""
+
+import gasp
+from gasp.cli.arguments import Commands, Options, Parser, checked
+from gasp.cli.interrupt import interruptibly
+from gasp.cli.run import thread_count
+from gasp.cli.status import Status
+from gasp.cli.streams import announce_compilation, show
+from gasp.views.layout import counted, paragraphs
+from gasp.views.tables import case_table
+
+
+def add_to(commands: Commands) -> Parser:
+    parser = commands.add_parser(
+        "verify", help="check a certificate", description="Check a certificate's cover, and recompute all its bounds."
+    )
+    parser.add_argument("file", metavar="FILE", help="from gasp prove --certificate")
+    parser.add_argument("--threads", metavar="N", type=checked(thread_count), help="(default: one for each core)")
+    return parser
+
+
+def execute(options: Options) -> Status:
+    from gasp.views.summary import enclosure_line
+
+    announce_compilation("proof")
+    found = interruptibly(lambda: gasp.verify(options.file, threads=options.threads))
+    checked_line = f"Verified: {counted(found.pieces, 'piece')} cover the domain, and every bound holds."
+    show(
+        paragraphs(
+            case_table(found.case), f"{checked_line}\n{enclosure_line(found.lower_bound_kms, found.upper_bound_kms)}"
+        )
+    )
+    return Status.DONE

@@ -1,0 +1,107 @@
+"""Piecewise Chebyshev polynomials, as JPL's kernels hold them: evaluated, expanded or enclosed."""
+
+from typing import Any
+
+import numpy as np
+
+from gasp.physics.bodies import DAY_S
+from gasp.physics.vector import Vector
+from taylor.functions import centre, constant_like
+from taylor.generic import Number, formula, generic, implements
+from taylor.interval import Interval, enclosure, hull, magnitude, overlap, up
+from taylor.model import Model
+from taylor.series import Series, filled, term, variables, with_term
+from taylor.tuples import replaced
+
+Segment = Any  # one record of SEGMENT
+SEGMENT = np.dtype(
+    [("first_mjd2000", float), ("piece_days", float), ("first_piece", int), ("pieces", int), ("terms", int)]
+)
+IN_TIME = variables(1, order=4)[0]
+EDGE_DAYS = 1e-9  # above the rounding of a date, so that no piece that a span touches is missed
+
+
+@formula
+def segment_state(segment: Segment, chebyshev_km: np.ndarray, mjd2000: Number) -> tuple[Vector, Vector]:
+    """Position in km and velocity in km/s."""
+    x, y, z, vx, vy, vz = _components(mjd2000, segment, chebyshev_km)
+    return Vector(x, y, z), Vector(vx, vy, vz)
+
+
+@formula
+def _piece_at(segment: Segment, mjd2000: float) -> int:
+    place = (mjd2000 - segment["first_mjd2000"]) / segment["piece_days"]
+    return int(min(place, segment["pieces"] - 1.0)) if place > 0 else 0
+
+
+@formula
+def _on_piece(segment: Segment, chebyshev_km: np.ndarray, piece: int, mjd2000: Number) -> tuple:
+    half_days, c = 0.5 * segment["piece_days"], chebyshev_km[segment["first_piece"] + piece]
+    x = (mjd2000 - (segment["first_mjd2000"] + (2 * piece + 1) * half_days)) / half_days
+
+    # T′ₖ = k Uₖ₋₁, and Tₖ = x Uₖ₋₁ - Uₖ₋₂.
+    zero, u = constant_like(x, 0.0), constant_like(x, 1.0)
+    u_before, r_km, slope_km = zero, u * Vector(c[0, 0], c[0, 1], c[0, 2]), Vector(zero, zero, zero)
+    for k in range(1, segment["terms"]):
+        coefficient_km, xu = Vector(c[k, 0], c[k, 1], c[k, 2]), x * u
+        r_km, slope_km = r_km + (xu - u_before) * coefficient_km, slope_km + (float(k) * u) * coefficient_km
+        u_before, u = u, 2.0 * xu - u_before
+    half_s = half_days * DAY_S
+    return r_km.x, r_km.y, r_km.z, slope_km.x / half_s, slope_km.y / half_s, slope_km.z / half_s
+
+
+def _on_central_piece(mjd2000: Number, segment: Segment, chebyshev_km: np.ndarray) -> tuple:
+    return _on_piece(segment, chebyshev_km, _piece_at(segment, centre(mjd2000)), mjd2000)
+
+
+_components = generic(_on_central_piece)
+implements(_components, Series)(_on_central_piece)
+
+
+@formula
+def _pieces_over(segment: Segment, span: Interval) -> tuple[int, int]:
+    return _piece_at(segment, span.low - EDGE_DAYS), _piece_at(segment, span.high + EDGE_DAYS) + 1
+
+
+@implements(_components, Interval)
+def _over_interval(mjd2000: Interval, segment: Segment, chebyshev_km: np.ndarray) -> tuple:
+    first, end = _pieces_over(segment, mjd2000)
+    ranges = _on_piece(segment, chebyshev_km, first, mjd2000)
+    for piece in range(first + 1, end):
+        more = _on_piece(segment, chebyshev_km, piece, mjd2000)
+        for k in range(6):
+            ranges = replaced(ranges, k, hull(ranges[k], more[k]))
+    return ranges
+
+
+@implements(_components, Model)
+def _over_model(mjd2000: Model, segment: Segment, chebyshev_km: np.ndarray) -> tuple:
+    """The central piece's Taylor polynomial, and how far each piece in the span strays from it."""
+    span = enclosure(mjd2000)
+    middle, first_mjd2000, piece_days = centre(span), segment["first_mjd2000"], segment["piece_days"]
+    guesses = _components(IN_TIME + middle, segment, chebyshev_km)
+    errors = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    first, end = _pieces_over(segment, span)
+    for piece in range(first, end):
+        low, high = first_mjd2000 + piece * piece_days, first_mjd2000 + (piece + 1) * piece_days
+        part = overlap(span, Interval(low, high))
+        time = Model(with_term(filled(IN_TIME, centre(part)), 1, magnitude(part - centre(part))), 0.0)
+        exact, near = _on_piece(segment, chebyshev_km, piece, time), _polynomials(guesses, time - middle)
+        for k in range(6):
+            errors = replaced(errors, k, max(errors[k], magnitude(enclosure(exact[k] - near[k]))))
+    models = _polynomials(guesses, mjd2000 - middle)
+    for k in range(6):
+        models = replaced(models, k, Model(models[k].series, up(models[k].error + errors[k])))
+    return models
+
+
+@formula
+def _polynomials(polynomials: tuple, x: Model) -> tuple:
+    power = constant_like(x, 1.0)
+    zero = constant_like(x, 0.0)
+    totals = (zero, zero, zero, zero, zero, zero)
+    for degree in range(IN_TIME.size):
+        for k in range(6):
+            totals = replaced(totals, k, totals[k] + term(polynomials[k], degree) * power)
+        power = power * x
+    return totals

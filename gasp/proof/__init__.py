@@ -1,0 +1,1 @@
+"""Rigorous bounds on the global minimum, and certificates of them."""

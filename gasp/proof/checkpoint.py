@@ -1,0 +1,85 @@
+"""A proof in progress, on disk. Its bounds are believed, so it is tied to the code that found them."""
+
+import base64
+import json
+import zlib
+from dataclasses import astuple
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from gasp.engine.cascade import Cascade
+from gasp.engine.cells import CELL
+from gasp.errors import InputError, blaming
+from gasp.mission.case_writer import case_to_keys
+from gasp.mission.files import FilePath, read_text, write_text
+from gasp.mission.result import Round
+from gasp.physics.compiled import source_digest
+from gasp.proof.certificate import digest, parse
+from gasp.proof.enclosure import enclose
+from gasp.proof.state import Proof
+from gasp.proof.witness import Witness, upper_bound_kms
+
+FORMAT = "gasp-checkpoint/1"
+OUTLINE = np.dtype((float, 7))
+
+
+def save_checkpoint(proof: Proof, path: FilePath) -> None:
+    keys = {
+        "format": FORMAT,
+        "code": source_digest(),
+        "case": _question(proof),
+        "tolerance_kms": proof.tolerance_kms,
+        "witness": proof.witness and [array.tolist() for array in proof.witness],
+        "rounds": [astuple(state) for state in proof.rounds],
+        "slices": [_slice_keys(cascade) for cascade in proof.space.cascades + proof.space.emptied],
+    }
+    write_text(path, [json.dumps(keys | {"sha256": digest(keys)})])
+
+
+def restore_checkpoint(proof: Proof, path: FilePath) -> None:
+    content = read_text(path)
+    with blaming(path):
+        keys = parse(content, FORMAT, "gasp prove --resume with a new file name")
+        if keys.pop("sha256", None) != digest(keys):
+            raise InputError("the checkpoint is damaged; delete it to start again")
+        if keys["code"] != source_digest():
+            raise InputError("the checkpoint is from another version of GASP; delete it to start again")
+        if keys["case"] != _question(proof):
+            raise InputError("the checkpoint is of another case; give that case, or another file name")
+    proof.space.cascades = [_read_slice(proof, part) for part in keys["slices"]]
+    proof.space.prune(inf)
+    proof.tolerance_kms = keys["tolerance_kms"]
+    proof.rounds = [Round(tuple(cells), tuple(shares), *bounds) for cells, shares, *bounds in keys["rounds"]]
+    if keys["witness"]:
+        proof.witness = Witness(*map(np.array, keys["witness"]))
+        proof.upper_kms = upper_bound_kms(proof.case, proof.witness)
+
+
+def _question(proof: Proof) -> str:
+    return digest({key: value for key, value in case_to_keys(proof.case).items() if key not in ("title", "reference")})
+
+
+def _slice_keys(cascade: Cascade) -> dict[str, Any]:
+    return {
+        "window_mjd2000": cascade.window_mjd2000,
+        "cells": [_packed([cells]) for cells in cascade.legs],
+        "ruled_out": [_packed(parts) for parts in cascade.ruled_out or ()],
+    }
+
+
+def _read_slice(proof: Proof, keys: dict[str, Any]) -> Cascade:
+    legs, ruled_out = (
+        [_unpacked(text, CELL) for text in keys["cells"]],
+        [[_unpacked(text, OUTLINE)] for text in keys["ruled_out"]],
+    )
+    return Cascade(proof.problem, legs, enclose, ruled_out).within(proof.case, tuple(keys["window_mjd2000"]))
+
+
+def _packed(arrays: list[np.ndarray]) -> str:
+    return base64.b64encode(zlib.compress(b"".join(array.tobytes() for array in arrays), level=1)).decode()
+
+
+def _unpacked(text: str, kind: np.dtype) -> np.ndarray:
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), kind)

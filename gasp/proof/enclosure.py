@@ -1,0 +1,18 @@
+"""The search's expansion of a cell, run on Taylor models so that every error is bounded."""
+
+import numpy as np
+
+from gasp.engine.cells import DATE, DAYS, axis_series
+from gasp.engine.expansion import expand_cell
+from gasp.engine.problem import Problem
+from gasp.engine.truncation import CUBIC
+from gasp.physics.compiled import kernel
+from taylor.model import Model
+
+
+@kernel
+def enclose(cells: np.ndarray, problem: Problem, leg: int) -> None:
+    for index in range(len(cells)):
+        cell = cells[index]
+        anchor_mjd2000, days = Model(axis_series(cell, DATE, CUBIC), 0.0), Model(axis_series(cell, DAYS, CUBIC), 0.0)
+        expand_cell(cell, problem, leg, anchor_mjd2000, days)

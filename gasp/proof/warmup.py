@@ -1,0 +1,29 @@
+"""Compile the proof's kernels before its clock starts."""
+
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from gasp.engine.cascade import Cascade
+from gasp.engine.problem import pose
+from gasp.engine.warmup import TRIVIAL, compile_bounds, compile_refinement, in_two_processes, one_cell
+from gasp.engine.workers import Workers
+from gasp.proof.enclosure import enclose
+from gasp.proof.guided import Guide, guided_sweep
+
+
+@cache
+def compile_proof_kernels() -> None:
+    in_two_processes("proof", _compile_enclosures, _compile_the_rest)
+
+
+def _compile_enclosures() -> None:
+    enclose(one_cell(), pose(TRIVIAL), 0)
+    compile_refinement()
+
+
+def _compile_the_rest() -> None:
+    with Workers(threads=1) as workers:
+        guided_sweep(Cascade(pose(TRIVIAL), [one_cell()]), Guide(np.zeros((1, 2)), 0.0), inf, inf, workers)
+    compile_bounds()
