@@ -14,7 +14,6 @@ from taylor.series import Series, norm, recast, term
 
 FIRST_ORDER_WEIGHT = 0.02  # planes pass most of a slope on to the next leg, but not all
 LEAST_TURN_PRICE_KMS = 3.0  # per radian: even a slow flyby's direction decides the next leg's burn
-FLAT_KMS = 1e-6  # a cell with fixed dates has no slopes either, but no error to speak of
 
 
 @formula
@@ -46,9 +45,9 @@ def flat_speed_and_direction(box_kms: Vector, least_kms: float) -> tuple[Model, 
 
 
 @formula
-def is_flat(vinf_kms: Model) -> bool:
-    """Whether nothing but its range is known."""
-    return not (norm(vinf_kms.series, 1, 2) > 0 or vinf_kms.error <= FLAT_KMS)
+def is_flat(vinf_kms: Model, error_kms: float) -> bool:
+    """Whether nothing is known of it but a range, and that only to more than this error."""
+    return not (norm(vinf_kms.series, 1, 2) > 0 or vinf_kms.error <= error_kms)
 
 
 @formula

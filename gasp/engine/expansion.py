@@ -47,6 +47,7 @@ from taylor.series import term
 SAFE_REACH = 0.3  # below this, an expansion that has not failed is tighter than ranges
 MOST_DATE_SHARE = 0.4  # of a cell's looseness, for its tilt to be worth splitting
 UPRIGHT = 0.976  # cos 12.6°: an orbit inclined less than this keeps prograde arcs within MOST_TILT
+FIXED_KMS = 1e-6  # a cell with fixed dates has no slopes, but no error to speak of either
 UNBOUNDED_KMS = 1e3  # the looseness of a cell on which the calculation failed: it is split, never lost
 
 
@@ -131,7 +132,7 @@ def _keep_expansions(cell: Cell, excesses_kms: tuple, strain: Strain, flybys: tu
         vinf_kms, direction = speed_and_direction(polynomial(v_kms), radius_kms)
         store_end(cell, side, vinf_kms, direction)
         loose_kms = looseness_kms(vinf_kms, direction, flybys[side])
-        total_kms, has_failed = total_kms + loose_kms, has_failed or is_flat(vinf_kms)
+        total_kms, has_failed = total_kms + loose_kms, has_failed or is_flat(vinf_kms, FIXED_KMS)
         date_kms += loose_kms * _share((_curvature_kms(v_kms, strain, DATE), _curvature_kms(v_kms, strain, DAYS)))
     _set_looseness(cell, total_kms, _share((date_kms, total_kms - date_kms)), 0.0)
     return total_kms, has_failed

@@ -167,7 +167,7 @@ class _Programme:
         return [
             {"type": kind, "fun": lambda z, k=k: self.at(z)[k, 0], "jac": lambda z, k=k: self.at(z)[k, 1:]}
             for kind, k in parts.items()
-            if k.stop > k.start
+            if len(self.linear[k])
         ]
 
 
