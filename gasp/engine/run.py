@@ -24,6 +24,7 @@ FIRST_TOLERANCE_KMS = 24.0
 TIGHTENING = 4
 FINEST_KMS = 6e-3  # the refinement supplies the digits below this
 FINEST_WITHOUT_TRAJECTORY_KMS = 1e-5
+SETTLED_GAP_KMS = 1e-6
 REFINEMENTS_PER_ROUND, MOST_LAST_REFINEMENTS = 2, 400
 EXPANSIONS_PER_SPARE_REFINEMENT = 15_000  # a long round can afford a few long shots at a lower threshold
 MOST_CELLS = 400_000
@@ -91,7 +92,9 @@ def _rounds(space: Space, optima: Optima, workers: Workers) -> Iterator[Round]:
     while space.cascades:
         expanded = workers.counts["expansions"]
         space.sweep(Aim(tolerance_kms, optima.best_kms, optima.threshold_kms + ROUNDING_KMS, most_cells), workers)
-        if tolerance_kms > FINEST_KMS:
+        if optima.margin_kms == 0 and optima.best_kms - space.lower_bound_kms <= SETTLED_GAP_KMS:
+            tolerance_kms = 0.0  # nothing better is left to find
+        elif tolerance_kms > FINEST_KMS:
             explore(space, optima, workers.counts["expansions"] - expanded, workers)
         else:
             optima.complete(space.cascades, MOST_LAST_REFINEMENTS, workers)

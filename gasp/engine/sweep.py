@@ -20,6 +20,7 @@ from taylor.interval import down, up
 from taylor.tuples import scratch
 
 DEEPEST = 64
+VAGUE_KMS = 0.5  # past this, the models of a pair add little to the screen
 
 
 class Crossing(NamedTuple):
@@ -117,9 +118,7 @@ def cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_km
             index = tree.order[node - leaves]
             other, bound = tree.cells[index], Bound(-np.inf, tilt)
             other_end, plane = load_end(other, 1 - crossing.side), other["planes_kms"][crossing.side]
-            if not is_flat(end.vinf_kms) and not is_flat(
-                other_end.vinf_kms
-            ):  # else models would add little to the screen
+            if not is_flat(end.vinf_kms, VAGUE_KMS) and not is_flat(other_end.vinf_kms, VAGUE_KMS):
                 seen = screen(ranges, node_ranges(tree.nodes[node]), encounter)
                 rest = objective(tilt, (plane[0], plane[1], plane[2]))
                 bound, pairs = bound_flyby(work, (end, other_end), seen, encounter, rest), pairs + 1
