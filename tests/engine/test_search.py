@@ -1,0 +1,143 @@
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import gasp
+from gasp.bench.random_cases import random_case
+from gasp.bench.searches import findings
+from gasp.bench.soundness import count_lost, sample_under_threshold
+from gasp.bench.stochastic import restarts
+from gasp.engine import run
+from gasp.engine.points import costs
+from gasp.engine.problem import pose
+
+
+@cache
+def searched(name):
+    return gasp.search(gasp.load_case(name))
+
+
+def point_of(trajectory):
+    return np.array([trajectory.events[0].mjd2000, *trajectory.leg_days])
+
+
+@pytest.mark.parametrize("name", gasp.canned_cases())
+def test_each_canned_case_reaches_its_best_known_cost_without_its_name_or_reference(name):
+    case = gasp.load_case(name)
+    result = gasp.search(replace(case, title="", reference={}), margin_kms=0)
+    assert result.best.dv_kms <= case.reference["best_known_dv_kms"] + 1e-5
+    assert result.best.dv_kms - 0.02 < result.lower_bound_kms <= result.best.dv_kms
+    assert (result.complete, result.guarantee, result.best.broken_limits) == (True, "pruned", ())
+
+
+@pytest.mark.parametrize("name", ["EV", "EJ", "EMJ", "EVME", "cassini1"])
+def test_pruning_keeps_every_sampled_trajectory_under_the_threshold(name):
+    result = searched(name)
+    points, costs_kms = sample_under_threshold(result, list(map(point_of, result.solutions)), 1000)
+    assert len(points) == 1000
+    assert costs_kms.max() > result.threshold_kms - 0.05
+    assert count_lost(result, points, costs_kms) == 0
+
+
+def test_the_soundness_check_notices_missing_cells_and_raised_bounds():
+    result = searched("EV")
+    sample = sample_under_threshold(result, list(map(point_of, result.solutions)), 300)
+    raised = result.cells[0].copy()
+    raised["lower_bound_kms"] += 0.1
+    assert count_lost(replace(result, cells=(result.cells[0][::2].copy(),)), *sample) > 50
+    assert count_lost(replace(result, cells=(raised,)), *sample) > 50
+
+
+@pytest.mark.parametrize("seed", [0, 2, 7, 13, 20, 26, 37])
+def test_a_random_case_is_never_worse_than_restarts_of_differential_evolution(seed):
+    case = random_case(seed)
+    assert gasp.search(case, 0).best.dv_kms <= restarts(case, 2)[0][0] + 1e-4
+
+
+def test_every_local_minimum_of_a_fine_porkchop_within_the_margin_is_listed():
+    result = searched("EM")
+    (opens, closes), (shortest, longest) = result.case.launch.window_mjd2000, result.case.legs[0].days
+    grid = np.stack(np.meshgrid(np.arange(opens, closes, 3.0), np.arange(shortest, longest, 3.0)), axis=-1)
+    dv_kms = costs(pose(result.case), grid.reshape(-1, 2)).dv_kms.reshape(grid.shape[:2])
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(dv_kms, 8, constant_values=np.inf), (17, 17))
+    minima = grid[(dv_kms == windows.min(axis=(2, 3))) & (dv_kms < result.threshold_kms)]
+    listed = np.array(list(map(point_of, result.solutions)))
+    assert len(minima) >= 3
+    assert all(np.abs(listed - minimum).max(axis=1).min() < 15 for minimum in minima)
+
+
+def test_solutions_are_distinct_sorted_and_within_the_margin():
+    result = searched("EJ")
+    costs_kms = [solution.dv_kms for solution in result.solutions]
+    assert len(costs_kms) > 5
+    assert costs_kms == sorted(costs_kms)
+    assert costs_kms[-1] <= costs_kms[0] + 0.5 == result.threshold_kms
+    assert all(np.abs(point_of(a) - point_of(b)).cumsum().max() > 1 for a, b in combinations(result.solutions, 2))
+
+
+def test_cassini_lists_the_optimum_at_which_most_searches_stop():
+    assert [round(solution.dv_kms, 4) for solution in searched("cassini1").solutions[:2]] == [4.9307, 5.3034]
+
+
+def test_results_do_not_depend_on_threads_or_on_a_search_running_alongside():
+    case = gasp.load_case("EVME")
+    with ThreadPoolExecutor(2) as pool:
+        results = pool.map(lambda threads: gasp.search(case, threads=threads), (1, 3))
+    assert {findings(result) for result in results} == {findings(searched("EVME"))}
+
+
+def _findings_of_em():
+    return findings(gasp.search(gasp.load_case("EM"), threads=2))
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="this system cannot fork")
+def test_a_search_after_a_fork_gives_the_same_result():
+    expected = _findings_of_em()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(_findings_of_em).get(timeout=120) == expected
+
+
+def test_a_search_with_little_room_for_cells_is_looser_but_still_sound(monkeypatch):
+    monkeypatch.setattr(run, "MOST_CELLS", 12_000)
+    result = gasp.search(gasp.load_case("EJ"), margin_kms=3)
+    assert len(result.cells[0]) <= 12_000
+    assert result.best.dv_kms == pytest.approx(searched("EJ").best.dv_kms, abs=1e-6)
+    assert count_lost(result, *sample_under_threshold(result, list(map(point_of, result.solutions)), 500)) == 0
+
+
+def test_a_search_stopped_midway_keeps_a_true_bound_and_sound_cells(monkeypatch):
+    sweeps = iter(range(150))
+
+    def check_time(_workers):
+        if next(sweeps, None) is None:
+            raise run.OutOfTimeError
+
+    monkeypatch.setattr(run.Workers, "check_time", check_time)
+    result = gasp.search(gasp.load_case("EVME"), threads=1)
+    assert not result.complete
+    assert result.lower_bound_kms < 12.4437
+    assert count_lost(result, *sample_under_threshold(result, [point_of(result.best)], 300)) == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ({"margin_kms": -1}, "margin_kms"),
+        ({"margin_kms": np.nan}, "margin_kms"),
+        ({"seconds": 0}, "seconds"),
+        ({"threads": 1.5}, "threads"),
+    ],
+)
+def test_a_bad_argument_is_named(arguments, named):
+    with pytest.raises(gasp.InputError, match=named):
+        gasp.search(gasp.load_case("EM"), **arguments)
+
+
+def test_a_case_too_large_to_tile_is_refused_with_the_limit():
+    with pytest.raises(gasp.InputError, match="500,000"):
+        gasp.search(gasp.load_case("Mercury-Venus-Mercury-Venus-Mercury", launch="1600..2600"))
