@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from gasp.mission import display as _display
+
 __version__ = "0.1.0"
 __all__ = [
     "Case",
@@ -15,6 +17,7 @@ __all__ = [
     "load_case",
     "load_result",
     "make_case",
+    "prune_grid",
     "save_cells",
     "save_result",
     "search",
@@ -32,12 +35,16 @@ _MODULES = {
     "load_case": "gasp.mission.catalog",
     "load_result": "gasp.mission.result_file",
     "make_case": "gasp.mission.case_reader",
+    "prune_grid": "gasp.engine.fixed_grid",
     "save_cells": "gasp.mission.cells_file",
     "save_result": "gasp.mission.result_file",
     "search": "gasp.engine.run",
 }
 
+_display.use_views(lambda: import_module("gasp.views.notebook"))
+
 if TYPE_CHECKING:
+    from gasp.engine.fixed_grid import prune_grid
     from gasp.engine.flight import evaluate
     from gasp.engine.run import search
     from gasp.errors import InputError, NoTrajectoryError
@@ -51,6 +58,8 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        if name == "plots":
+            return import_module("gasp.plots")
         if name not in _MODULES:
             raise AttributeError(f"module 'gasp' has no attribute {name!r}")
         return getattr(import_module(_MODULES[name]), name)

@@ -16,6 +16,7 @@ LAYERS = [
     "gasp.mission",
     "gasp.engine",
     "gasp.views",
+    "gasp.plots",
     "gasp.__init__",
     "gasp.bench",
     "gasp.cli",

@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from gasp import __version__
-from gasp.cli import bench, cases, evaluate, run
+from gasp.cli import bench, cases, evaluate, export, plot, report, run
 from gasp.cli.arguments import Parser, with_negative_values_attached
 from gasp.cli.status import Status
 from gasp.cli.streams import flush, tell, tolerate_any_encoding
 from gasp.errors import InputError, NoTrajectoryError
 
-SUBCOMMANDS = (cases, run, evaluate, bench)
+SUBCOMMANDS = (cases, run, evaluate, plot, report, export, bench)
 EXAMPLES = """examples:
   gasp run EVVEJS
   gasp run Earth-Venus-Mars --launch 2028..2034
   gasp run mission.toml --json result.json
+  gasp report result.json -o page.html
   gasp eval EVM --at 5611.5,157.6,255.6"""
 ALLOCATIONS_PER_COLLECTION = 200_000
 

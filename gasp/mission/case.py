@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, Literal
 
+from gasp.mission.display import Displayed
+
 Range = tuple[float, float]
 
 
@@ -40,7 +42,7 @@ class Arrival:
 
 
 @dataclass(frozen=True)
-class Case:
+class Case(Displayed):
     sequence: tuple[str, ...]
     launch: Launch
     legs: tuple[Leg, ...]

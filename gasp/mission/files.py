@@ -25,6 +25,10 @@ def read_text(path: FilePath) -> str:
 
 
 def write_text(path: FilePath, pieces: Iterable[str]) -> None:
+    write_bytes(path, (piece.encode() for piece in pieces))
+
+
+def write_bytes(path: FilePath, pieces: Iterable[bytes]) -> None:
     """Replace a file in one step, keeping its permissions and any symbolic link to it."""
     with _reporting("write", path):
         if _is_stream(path):
@@ -54,8 +58,8 @@ def _is_stream(path: FilePath) -> bool:
     return Path(path).is_char_device() or Path(path).is_fifo()
 
 
-def _fill(path: Path, pieces: Iterable[str]) -> None:
-    with path.open("w", encoding="utf-8", newline="\n") as file:
+def _fill(path: Path, pieces: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
         file.writelines(pieces)
 
 

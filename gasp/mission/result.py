@@ -7,6 +7,8 @@ import numpy as np
 
 from gasp.errors import NoTrajectoryError
 from gasp.mission.case import Case
+from gasp.mission.display import Displayed
+from gasp.mission.solution_array import solution_array
 from gasp.mission.trajectory import Trajectory
 
 # The order of the fields is that of the cells file.
@@ -37,7 +39,7 @@ class Round:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Displayed):
     case: Case
     sun_gm_km3s2: float
     solutions: tuple[Trajectory, ...]  # best first; empty only if the budget ended before the first was found
@@ -55,3 +57,8 @@ class Result:
         if not self.solutions:
             raise NoTrajectoryError("the budget ended before a trajectory was found; allow more seconds")
         return self.solutions[0]
+
+    @property
+    def solution_array(self) -> np.ndarray:
+        """One record for each solution, which `pandas.DataFrame` takes as it is."""
+        return solution_array(self.solutions, len(self.case.legs))

@@ -5,6 +5,7 @@ from itertools import pairwise
 from math import dist
 from typing import Literal
 
+from gasp.mission.display import Displayed
 from gasp.physics.bodies import PLANETS
 
 Vector = tuple[float, float, float]
@@ -38,7 +39,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Trajectory:
+class Trajectory(Displayed):
     events: tuple[Event, ...]
     broken_limits: tuple[str, ...] = ()
 

@@ -19,6 +19,17 @@ def result_summary(result: Result) -> str:
     return paragraphs(case_table(result.case), _findings(result), "\n".join(_pruning(result)))
 
 
+def result_notes(result: Result) -> Iterator[str]:
+    """The summary's sentences, for a view that has tables of its own."""
+    if result.solutions:
+        if not result.complete:
+            yield "The budget ended first, so a better trajectory may exist."
+        yield from _edges(result.case, result.best)
+    else:
+        yield _findings(result)
+    yield from _pruning(result)
+
+
 def progress_line(count: int, state: Round, seconds: float) -> str:
     best = "no trajectory yet" if state.best_kms is None else f"best {state.best_kms:.4f} km/s"
     return (

@@ -9,6 +9,7 @@ from gasp.views.layout import columns, counted, fixed, printable
 
 YEAR_DAYS = 365.25
 MOST_ALTERNATIVES = 10
+SOLUTION_HEADINGS = ("Rank", "Launch", "Arrival", "Delta-v, km/s", "C3, km2/s2", "Days", "By leg")
 
 
 def catalog_table(cases: Mapping[str, Case]) -> str:
@@ -20,13 +21,20 @@ def catalog_table(cases: Mapping[str, Case]) -> str:
 
 
 def case_table(case: Case) -> str:
+    return f"{case_heading(case)}\n{columns(case_rows(case), left=2)}"
+
+
+def case_heading(case: Case) -> str:
+    route = f"{'-'.join(case.sequence)} on {case.ephemeris}"
+    return f"{printable(case.title)} ({route})" if case.title else route
+
+
+def case_rows(case: Case) -> list[tuple[str, str]]:
     """The ranges that are searched, so that chosen ones are seen too."""
     first, last = map(calendar_day, case.launch.window_mjd2000)
     rows = [("Launch", f"{first} to {last}")]
     rows += [(leg_name(case, index), f"{leg.days[0]:g} to {leg.days[1]:g} days") for index, leg in enumerate(case.legs)]
-    route = f"{'-'.join(case.sequence)} on {case.ephemeris}"
-    heading = f"{printable(case.title)} ({route})" if case.title else route
-    return f"{heading}\n{columns(rows, left=2)}"
+    return rows
 
 
 def leg_name(case: Case, index: int) -> str:
@@ -34,16 +42,23 @@ def leg_name(case: Case, index: int) -> str:
 
 
 def trajectory_table(trajectory: Trajectory, label: str) -> str:
-    heading = (
+    return f"{trajectory_heading(trajectory, label)}\n\n{columns(event_rows(trajectory), left=3)}"
+
+
+def trajectory_heading(trajectory: Trajectory, label: str) -> str:
+    return (
         f"{label}: {trajectory.dv_kms:.6f} km/s in {trajectory.days:.1f} days "
         f"({trajectory.days / YEAR_DAYS:.2f} years), launch C3 {trajectory.c3_km2s2:.3f} km2/s2"
     )
-    rows = [
+
+
+def event_rows(trajectory: Trajectory) -> list[tuple[str, ...]]:
+    """After two rows of headings: names, then units."""
+    return [
         ("Event", "Body", "Date", "MJD2000", "Leg", "Vinf in", "Vinf out", "Altitude", "Delta-v"),
         ("", "", "TDB", "", "days", "km/s", "km/s", "km", "km/s"),
         *map(_event_row, trajectory.events, (None, *trajectory.leg_days)),
     ]
-    return f"{heading}\n\n{columns(rows, left=3)}"
 
 
 def alternatives_table(solutions: Sequence[Trajectory]) -> str:
@@ -51,8 +66,8 @@ def alternatives_table(solutions: Sequence[Trajectory]) -> str:
     alternatives = solutions[1:]
     if not alternatives:
         return ""
-    rows = [_alternative_row(rank, other) for rank, other in enumerate(alternatives[:MOST_ALTERNATIVES], start=2)]
-    table = columns([("Rank", "Launch", "Arrival", "Delta-v, km/s", "C3, km2/s2", "Days", "By leg"), *rows], left=3)
+    rows = [solution_row(rank, other) for rank, other in enumerate(alternatives[:MOST_ALTERNATIVES], start=2)]
+    table = columns([SOLUTION_HEADINGS, *rows], left=3)
     hidden = len(alternatives) - len(rows)
     ending = f"\n... and {hidden:,} more; --json writes them all." if hidden else ""
     return f"{counted(len(alternatives), 'alternative')}:\n\n{table}{ending}"
@@ -61,7 +76,7 @@ def alternatives_table(solutions: Sequence[Trajectory]) -> str:
 def _event_row(event: Event, leg_days: float | None) -> tuple[str, ...]:
     return (
         event.kind,
-        event.body,
+        event.body or "",
         timestamp(event.mjd2000)[:16].replace("T", " "),
         fixed(event.mjd2000, 3),
         fixed(leg_days, 3),
@@ -72,7 +87,7 @@ def _event_row(event: Event, leg_days: float | None) -> tuple[str, ...]:
     )
 
 
-def _alternative_row(rank: int, trajectory: Trajectory) -> tuple[str, ...]:
+def solution_row(rank: int, trajectory: Trajectory) -> tuple[str, ...]:
     return (
         str(rank),
         calendar_day(trajectory.events[0].mjd2000),

@@ -1,0 +1,94 @@
+"""`gasp plot`"""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from gasp.cli.arguments import Commands, Options, Parser
+from gasp.cli.interrupt import interruptibly
+from gasp.cli.saved import add_result_arguments, add_solution_argument, extension_of, rank_from, result_from
+from gasp.cli.status import Status
+from gasp.cli.streams import check_destinations
+from gasp.errors import InputError
+from gasp.mission.case import Case
+from gasp.mission.catalog import load_case
+from gasp.mission.files import write_bytes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from gasp.mission.result import Result
+
+DPI = 130
+KINDS = ("trajectory", "cells", "porkchop", "launch", "solutions", "rounds")
+KINDS_BY_OPTION = {
+    "solution": ("trajectory",),
+    "leg": ("cells", "porkchop"),
+    "quantity": ("porkchop",),
+    "launch": ("porkchop",),
+}
+EPILOG = """kinds:
+  trajectory  among the orbits, from above and from the side (the default)
+  cells       what pruning left of each leg, over its porkchop
+  porkchop    one leg's excess speeds; RESULT may also be a case
+  launch      best cost against launch date
+  solutions   cost against flight time
+  rounds      the survivors, round by round
+
+examples:
+  gasp plot result.json --kind cells -o cells.png
+  gasp plot Earth-Mars --launch 2028..2031 --kind porkchop --quantity c3 -o mars.png"""
+
+
+def add_to(commands: Commands) -> Parser:
+    parser = commands.add_parser("plot", help="draw a result", description="Draw a result.", epilog=EPILOG)
+    add_result_arguments(parser, "a name that ends with .png, .svg or .pdf")
+    parser.add_argument("--kind", metavar="KIND", type=str.lower, choices=KINDS, default=KINDS[0], help="see below")
+    add_solution_argument(parser)
+    parser.add_argument("--leg", metavar="N", type=int, help="(default: all for cells, 1 for a porkchop)")
+    parser.add_argument(
+        "--quantity", type=str.lower, choices=("c3", "arrival", "total"), help="of a porkchop (default: total)"
+    )
+    parser.add_argument("--launch", metavar="FIRST..LAST", help="the launch window, for the porkchop of a case")
+    return parser
+
+
+def execute(options: Options) -> Status:
+    extension = extension_of(options.output, ("png", "svg", "pdf"))
+    for option, kinds in KINDS_BY_OPTION.items():
+        if getattr(options, option) is not None and options.kind not in kinds:
+            raise InputError(f"--{option} is for --kind {' or '.join(kinds)}, not {options.kind}; change one of them")
+    check_destinations([options.output], source=options.result)
+    source = _source(options)
+    from gasp.views.plotting.figures import rendered, titled
+
+    case = source if isinstance(source, Case) else source.case
+    picture = interruptibly(lambda: rendered(lambda: titled(_figure(source, options), case), extension, DPI))
+    write_bytes(options.output, [picture])
+    return Status.DONE
+
+
+def _source(options: Options) -> Case | Result:
+    name = options.result.lower()
+    is_result = name.endswith(".json") or (os.path.exists(options.result) and not name.endswith(".toml"))
+    if options.kind == "porkchop" and not is_result:
+        return load_case(options.result, launch=options.launch)
+    if options.launch is not None:
+        raise InputError("--launch cannot change a result; leave it out, or name a case such as Earth-Mars")
+    return result_from(options)
+
+
+def _figure(source: Case | Result, options: Options) -> Figure:
+    from gasp import plots
+    from gasp.views.choices import solution_of
+    from gasp.views.plotting.figures import cells_figure, single_figure, trajectory_figure
+
+    leg = 1 if options.leg is None else options.leg
+    if isinstance(source, Case) or options.kind == "porkchop":
+        return single_figure(lambda ax: plots.porkchop(source, ax, leg=leg, quantity=options.quantity or "total"))
+    if options.kind == "trajectory":
+        return trajectory_figure(solution_of(source, rank_from(options)))
+    if options.kind == "cells":
+        return cells_figure(source, range(1, len(source.cells) + 1) if options.leg is None else [leg])
+    return single_figure(lambda ax: getattr(plots, options.kind)(source, ax))

@@ -1,0 +1,95 @@
+"""One trajectory for other programs: a CCSDS Orbit Ephemeris Message (502.0-B-2, KVN), or its events as CSV."""
+
+import csv
+import io
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from math import isfinite
+
+import numpy as np
+
+from gasp.mission.dates import EPOCH, timestamp
+from gasp.mission.result import Result
+from gasp.mission.trajectory import Event, Trajectory
+from gasp.physics.bodies import OBLIQUITY_ARCSEC
+from gasp.views.layout import printable
+from gasp.views.paths import Track, arcs
+
+STEP_RAD = 0.015
+LAGRANGE_DEGREE = 7
+LONGEST_VALUE = 200  # a KVN line holds 254 characters
+GTOP_FRAME = "GTOP_ECLIPTIC"
+GTOP_NOTES = (
+    f"{GTOP_FRAME} is the frame of ESA's GTOP model: the mean ecliptic and equinox of date, flown as if inertial.",
+    "No fixed rotation takes it to a standard frame. For states in the ICRF, search with --ephemeris de440.",
+)
+SCALARS = ("dv_kms", "vinf_in_kms", "vinf_out_kms", "periapsis_km", "altitude_km")
+VECTORS = {"r_km": "{}_km", "v_in_kms": "v{}_in_kms", "v_out_kms": "v{}_out_kms"}
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def oem_text(result: Result, trajectory: Trajectory) -> Iterator[str]:
+    """One segment for each arc, so that no reader interpolates across a flyby."""
+    case, is_gtop = result.case, result.case.ephemeris == "gtop"
+    yield "CCSDS_OEM_VERS = 2.0\n"
+    notes = [f"Title: {case.title}"] if case.title else []
+    notes.append(f"Conics about the Sun, GM {result.sun_gm_km3s2} km**3/s**2, between the centres of the bodies.")
+    notes += [f"Broken limit: {limit}" for limit in trajectory.broken_limits]
+    yield from (f"COMMENT {_ascii(note)}\n" for note in (*notes, *(GTOP_NOTES if is_gtop else ())))
+    yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}\nORIGINATOR = GASP\n"
+    for ends, track in zip(pairwise(trajectory.events), arcs(trajectory, result.sun_gm_km3s2, STEP_RAD), strict=True):
+        epochs = _epochs(*ends, track)
+        keys = {
+            "OBJECT_NAME": _ascii("-".join(case.sequence)),
+            "OBJECT_ID": "UNKNOWN",
+            "CENTER_NAME": "SUN",
+            "REF_FRAME": GTOP_FRAME if is_gtop else "ICRF",
+            "TIME_SYSTEM": "TDB",
+            "START_TIME": epochs[0],
+            "STOP_TIME": epochs[-1],
+            "INTERPOLATION": "LAGRANGE",
+            "INTERPOLATION_DEGREE": LAGRANGE_DEGREE,
+        }
+        yield "\nMETA_START\n" + "".join(f"{key} = {value}\n" for key, value in keys.items()) + "META_STOP\n\n"
+        for epoch, (r_km, v_kms) in zip(epochs, track.states if is_gtop else _equatorial(track.states), strict=True):
+            yield " ".join([epoch, *(f"{x:.5f}" for x in r_km), *(f"{v:.12f}" for v in v_kms)]) + "\n"
+
+
+def csv_text(trajectory: Trajectory) -> Iterator[str]:
+    text = io.StringIO()
+    vectors = [pattern.format(axis) for pattern in VECTORS.values() for axis in "xyz"]
+    headings = ["kind", "body", "date_tdb", "mjd2000", *SCALARS, *vectors]
+    csv.writer(text).writerows([headings, *map(_csv_row, trajectory.events)])
+    yield text.getvalue()
+
+
+def _epochs(start: Event, end: Event, track: Track) -> list[str]:
+    first, last = (EPOCH + timedelta(days=event.mjd2000) for event in (start, end))
+    moments = [*(first + timedelta(seconds=time_s) for time_s in track.times_s[:-1]), last]
+    return [moment.isoformat(timespec="microseconds") for moment in moments]
+
+
+def _equatorial(ecliptic: np.ndarray) -> np.ndarray:
+    """Undoes the turn that DE440's vectors were given when they were read."""
+    obliquity_rad = np.radians(OBLIQUITY_ARCSEC / 3600)
+    cosine, sine = np.cos(obliquity_rad), np.sin(obliquity_rad)
+    return ecliptic @ np.array([[1, 0, 0], [0, cosine, sine], [0, -sine, cosine]])
+
+
+def _ascii(text: str) -> str:
+    return printable(text).encode("ascii", "backslashreplace").decode()[:LONGEST_VALUE].strip()
+
+
+def _csv_row(event: Event) -> list[object]:
+    scalars = [getattr(event, name) for name in SCALARS]
+    components = [value for name in VECTORS for value in getattr(event, name) or (None,) * 3]
+    numbers = [
+        value if value is not None and isfinite(value) else "" for value in (event.mjd2000, *scalars, *components)
+    ]
+    return [event.kind, _never_a_formula(event.body or ""), timestamp(event.mjd2000), *numbers]
+
+
+def _never_a_formula(text: str) -> str:
+    text = printable(text).strip()
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text

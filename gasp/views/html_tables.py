@@ -1,0 +1,44 @@
+"""The terminal's tables as HTML, for notebooks and the report page."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gasp.mission.case import Case
+from gasp.mission.case_writer import case_to_keys
+from gasp.mission.trajectory import Trajectory
+from gasp.views.markup import Markup, table
+from gasp.views.tables import case_rows, event_rows
+
+SHOWN_ELSEWHERE = {"title", "sequence", "ephemeris", "window", "leg", "reference"}
+
+
+def case_html(case: Case) -> Markup:
+    """The ranges, then the costs and limits under the case file's keys."""
+    return table(("Setting", "Value"), [*case_rows(case), *_settings(case_to_keys(case), "")])
+
+
+def events_html(trajectory: Trajectory) -> Markup:
+    names, units, *rows = event_rows(trajectory)
+    return table([f"{name}, {unit}" if unit else name for name, unit in zip(names, units, strict=True)], rows)
+
+
+def _settings(keys: dict[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
+    for key, value in keys.items():
+        if key in SHOWN_ELSEWHERE or (key.startswith("min_") and not _is_set(value)):
+            continue
+        if isinstance(value, dict) and not prefix:
+            yield from _settings(value, f"{key}.")
+        else:
+            yield prefix + key, _worded(value)
+
+
+def _is_set(value: object) -> bool:
+    return any(value.values()) if isinstance(value, dict) else bool(value)
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{body} {_worded(limit)}" for body, limit in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_worded, value))
+    return f"{value:.10g}" if isinstance(value, float) else "none" if value is None else str(value)

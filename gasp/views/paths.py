@@ -1,0 +1,65 @@
+"""Points along a trajectory and along the orbits that it visits, from its events alone."""
+
+from itertools import pairwise
+from math import hypot, tau
+from typing import NamedTuple
+
+import numpy as np
+
+from gasp.errors import InputError
+from gasp.mission.trajectory import Event, Trajectory
+from gasp.physics.bodies import AU_KM, DAY_S
+from gasp.physics.kepler import coast
+from gasp.physics.vector import Vector
+
+FEWEST_STEPS, MOST_STEPS = 16, 20_000
+
+
+class Track(NamedTuple):
+    times_s: np.ndarray  # since its start
+    states: np.ndarray  # [time, position in km or velocity in km/s, axis]
+
+    @property
+    def points_au(self) -> np.ndarray:
+        return self.states[:, 0] / AU_KM
+
+
+def arcs(trajectory: Trajectory, gm_km3s2: float, step_rad: float) -> list[Track]:
+    """The coast from each event to the next."""
+    return [
+        _track(start.r_km, start.v_out_kms or (), (end.mjd2000 - start.mjd2000) * DAY_S, gm_km3s2, step_rad)
+        for start, end in pairwise(trajectory.events)
+    ]
+
+
+def orbits_au(trajectory: Trajectory, gm_km3s2: float, step_rad: float) -> dict[str, np.ndarray]:
+    """The conic of each body at its last visit."""
+    visits = {event.body: event for event in trajectory.events if event.body}
+    return {body: _orbit(event, gm_km3s2, step_rad).points_au for body, event in visits.items()}
+
+
+def places_au(trajectory: Trajectory) -> np.ndarray:
+    return np.array([event.r_km for event in trajectory.events]) / AU_KM
+
+
+def _orbit(event: Event, gm_km3s2: float, step_rad: float) -> Track:
+    inverse_axis = 2 / hypot(*event.r_km) - hypot(*event.body_v_kms) ** 2 / gm_km3s2
+    # An open orbit has no period; a stretch as long as a circular one's shows its course.
+    axis_km = 1 / inverse_axis if inverse_axis > 0 else hypot(*event.r_km)
+    return _track(event.r_km, event.body_v_kms, tau * (axis_km**3 / gm_km3s2) ** 0.5, gm_km3s2, step_rad)
+
+
+def _track(r_km: tuple, v_kms: tuple, span_s: float, gm_km3s2: float, step_rad: float) -> Track:
+    """Each step turns the position and the velocity by about `step_rad` at most, so points crowd at perihelion."""
+    start = Vector(*r_km), Vector(*v_kms)
+    times_s, states = [0.0], [start]
+    while times_s[-1] < span_s:
+        if len(times_s) > MOST_STEPS:
+            raise InputError("an arc circles the Sun too often to be traced; choose another solution")
+        radius_km, speed_kms = (hypot(*vector) for vector in states[-1])
+        rate_rad_s = max(speed_kms / radius_km, (gm_km3s2 / radius_km**3) ** 0.5)
+        step_s, left_s = min(step_rad / rate_rad_s, span_s / FEWEST_STEPS), span_s - times_s[-1]
+        # The last two steps share what is left, since a sliver of a step would spoil interpolation.
+        times_s.append(span_s if left_s <= step_s else times_s[-1] + min(step_s, left_s / 2))
+        states.append(coast(*start, times_s[-1], gm_km3s2))
+    return Track(np.array(times_s), np.array(states))

@@ -1,0 +1,1 @@
+"""The pictures, in matplotlib. `gasp.plots` names the public ones."""

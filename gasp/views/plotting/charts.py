@@ -1,0 +1,96 @@
+"""Costs against dates and flight times, and the course of the pruning."""
+
+from itertools import pairwise
+from math import isfinite
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from gasp.errors import InputError
+from gasp.mission.result import Result
+from gasp.views.choices import has_cells, solutions_of
+from gasp.views.palette import colour
+from gasp.views.plotting.flight import as_written
+from gasp.views.plotting.porkchops import whole_frame
+from gasp.views.plotting.style import BEST_MARK, COST_LABEL, axes_or_new, date_number, legend_below, padded, show_dates
+from gasp.views.plotting.survivors import known_bounds_kms
+from gasp.views.tables import leg_name
+
+LAUNCH_BINS = 700
+MARKERS = "osD^vP<>X"
+
+
+def launch(result: Result, ax: Axes | None = None) -> Axes:
+    """The best cost against launch date: the lower bound that the cells give, and the solutions found."""
+    found = result.solutions if has_cells(result) else solutions_of(result)
+    ax = axes_or_new(ax)
+    window = whole_frame(result.case, 0).departures_mjd2000
+    if has_cells(result):
+        _draw_floor(ax, result, np.linspace(*window, num=LAUNCH_BINS + 1))
+    launches = [solution.events[0].mjd2000 for solution in found]
+    _draw_solutions(ax, result, date_number(launches))
+    ax.set(xlim=date_number(padded(min([*window, *launches]), max([*window, *launches]), 0.02, 0)))
+    ax.set(title="Best cost against launch date")
+    show_dates(ax.xaxis, "Launch")
+    legend_below(ax, 4)
+    return ax
+
+
+def solutions(result: Result, ax: Axes | None = None) -> Axes:
+    """Every solution, as cost against total flight time."""
+    days = [solution.days for solution in solutions_of(result)]
+    ax = axes_or_new(ax)
+    _draw_solutions(ax, result, np.array(days))
+    ax.set(xlim=padded(min(days), max(days), 0.06, 10), xlabel="Flight time, days", title="Cost against flight time")
+    legend_below(ax, 2)
+    return ax
+
+
+def rounds(result: Result, ax: Axes | None = None) -> Axes:
+    """The share of each leg's dates that is left after each round."""
+    if not result.rounds:
+        raise InputError("the result has no rounds of pruning to draw; write one with gasp run --json")
+    ax = axes_or_new(ax)
+    legs = len(result.case.legs)
+    shares = np.array([(1.0,) * legs, *(state.surviving_fractions for state in result.rounds)])
+    for index, leg in enumerate(100 * np.where(shares > 0, shares, np.nan).T):
+        ax.plot(leg, marker=MARKERS[index % len(MARKERS)], color=colour(index), label=leg_name(result.case, index))
+    ax.set(yscale="log", xlabel="Round", ylabel="Share of the dates left, %", title="Survivors, round by round")
+    ax.set_ylim(min(ax.get_ylim()[0], 8), 150)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set(major_formatter=FuncFormatter(lambda share, _: f"{share:g}"), minor_formatter=NullFormatter())
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)
+    as_written(legend_below(ax, min(legs, 3)))
+    return ax
+
+
+def least_bounds_kms(boxes: np.ndarray, edges_mjd2000: np.ndarray) -> np.ndarray:
+    """Over the cells that depart between each two edges; infinite where there are none."""
+    first, last, bounds_kms = boxes["first_departure_mjd2000"], boxes["last_departure_mjd2000"], known_bounds_kms(boxes)
+    first, last = first.copy(), last.copy()  # contiguous, which is several times faster to scan
+    return np.array([bounds_kms[(first <= b) & (last >= a)].min(initial=np.inf) for a, b in pairwise(edges_mjd2000)])
+
+
+def _draw_floor(ax: Axes, result: Result, edges_mjd2000: np.ndarray) -> None:
+    """Where no cell is left, every trajectory costs more than the threshold."""
+    floor_kms = np.minimum(least_bounds_kms(result.cells[0], edges_mjd2000), result.threshold_kms)
+    floor_kms[np.isinf(floor_kms)] = np.nan
+    ax.stairs(floor_kms, date_number(edges_mjd2000), baseline=None, color=colour(5), lw=1.5, label="Lower bound")
+    if isfinite(result.threshold_kms):
+        ax.axhline(result.threshold_kms, color="0.3", ls=":", lw=1, label="Pruned above this")
+
+
+def _draw_solutions(ax: Axes, result: Result, places: np.ndarray) -> None:
+    costs_kms = [solution.dv_kms for solution in result.solutions]
+    if costs_kms:
+        ax.plot(places[0], costs_kms[0], label=f"Best, {costs_kms[0]:.4f} km/s", **BEST_MARK)
+    if len(costs_kms) > 1:
+        ax.plot(places[1:], costs_kms[1:], "o", ms=5, color=colour(0), mec="white", mew=0.4, label="Other solutions")
+    ax.use_sticky_edges = False
+    ax.autoscale_view()
+    ax.set(ylim=padded(*ax.get_ylim(), 0.02, 0.02), ylabel=COST_LABEL)
+    ax.ticklabel_format(useOffset=False)
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)

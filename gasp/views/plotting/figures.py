@@ -1,0 +1,84 @@
+"""Whole pictures, for files and for the report page."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gasp.mission.case import Case
+from gasp.mission.result import Result
+from gasp.mission.trajectory import Trajectory
+from gasp.views.choices import index_of, require_cells
+from gasp.views.layout import printable
+from gasp.views.plotting.flight import as_written, event_handles, trajectory
+from gasp.views.plotting.style import AS_WRITTEN
+from gasp.views.plotting.survivors import BOUND_LABEL, bound_scale, draw_cells
+from gasp.views.scene import views_from_above
+
+TITLE_CHARACTERS_PER_INCH = 8
+
+
+def trajectory_figure(flight: Trajectory) -> Figure:
+    figure, views = Figure((11, 8), layout="constrained"), views_from_above(flight)
+    rows = [views, ["side", "key"]] if len(views) > 1 else [["above", "key"], ["above", "side"]]
+    if len(views) == 1:
+        figure.set_size_inches(11, 5.8)
+    panels = figure.subplot_mosaic(rows, height_ratios=(2, 1) if len(views) > 1 else (1, 1))  # type: ignore[arg-type]
+    for view in (*views, "side"):
+        trajectory(flight, panels[view], view=view, legend=False)
+    heading = f"{flight.dv_kms:.4f} km/s in {flight.days:.1f} days" + (
+        ", breaking a limit" * bool(flight.broken_limits)
+    )
+    as_written(panels["key"].legend(handles=event_handles(flight), loc="center", title=heading))
+    panels["key"].set_axis_off()
+    return figure
+
+
+def cells_figure(result: Result, legs: Sequence[int]) -> Figure:
+    """A row for each of these legs, from 1: all its dates, and a close-up."""
+    require_cells(result)
+    indices = [index_of(leg, len(result.cells), "leg") for leg in legs]
+    figure = Figure((12, 1.1 + 3 * len(legs)), layout="constrained")
+    above, below = figure.subfigures(2, height_ratios=(3 * len(legs), 0.7))
+    rows = above.subplots(len(legs), 2, squeeze=False, width_ratios=(4, 3))
+    for index, row in zip(indices, rows, strict=True):
+        for ax, zoom in zip(row, (False, True), strict=True):
+            draw_cells(ax, result, index, float("inf"), zoom)
+    bar = below.add_axes((0.3, 0.68, 0.4, 0.2))
+    below.colorbar(bound_scale(result), cax=bar, orientation="horizontal", label=BOUND_LABEL, format="%.5g")
+    return figure
+
+
+def single_figure(draw: Callable[[Axes], object]) -> Figure:
+    figure = Figure((9, 5), layout="constrained")
+    draw(figure.subplots())
+    return figure
+
+
+def titled(figure: Figure, case: Case) -> Figure:
+    title = printable(case.title).strip() or "-".join(case.sequence)
+    lines = textwrap.wrap(title, int(TITLE_CHARACTERS_PER_INCH * figure.get_figwidth()), max_lines=2, placeholder=" …")
+    figure.suptitle("\n".join(lines), fontweight="bold", **AS_WRITTEN)
+    return figure
+
+
+def rendered(make: Callable[[], Figure], kind: str, dpi: int) -> bytes:
+    """In matplotlib's own style, since the layouts are sized for it."""
+    picture = io.BytesIO()
+    with matplotlib.style.context("default"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box, which says as much
+        make().savefig(picture, format=kind, dpi=dpi)
+    return picture.getvalue()
+
+
+def with_few_colours(png: bytes) -> bytes:
+    """A third of the size, and the same to the eye."""
+    from PIL import Image  # which matplotlib requires
+
+    smaller = io.BytesIO()
+    Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(smaller, "png")
+    return smaller.getvalue()

@@ -1,0 +1,58 @@
+"""What all plots share: axes, calendar dates, and the mark of the best trajectory."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.legend import Legend
+
+from gasp.mission.dates import EPOCH
+from gasp.views.palette import colour
+
+AS_WRITTEN: dict[str, Any] = {"parse_math": False, "usetex": False}  # for any text that a user may have chosen
+BEST_MARK: dict[str, Any] = {
+    "marker": "*",
+    "ms": 13,
+    "mfc": colour(1),
+    "mec": "white",
+    "mew": 0.8,
+    "ls": "",
+    "zorder": 6,
+}
+COST_LABEL = "Total Δv, km/s"
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # which chooses a window system, so commands never import it
+
+    return pyplot.subplots(figsize=(8, 4.5), layout="constrained")[1]
+
+
+def date_number(mjd2000: Any) -> Any:
+    """matplotlib's own numbers, so that users can add to a plot with datetimes."""
+    return np.asarray(mjd2000) + dates.date2num(EPOCH)
+
+
+def show_dates(axis: Axis, label: str) -> None:
+    locator = dates.AutoDateLocator(minticks=2, maxticks=5)
+    locator.intervald[dates.DAILY] = [1, 2, 7, 14]  # other steps put a month's last tick against the next one's first
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(dates.AutoDateFormatter(locator))
+    axis.set_label_text(f"{label}, TDB")
+
+
+def padded(low: float, high: float, share: float, least: float) -> tuple[float, float]:
+    """A range with room on both sides, even if its ends are equal."""
+    room = max(share * (high - low), (least - (high - low)) / 2, 0.0)
+    return low - room, high + room
+
+
+def legend_below(ax: Axes, columns: int) -> Legend:
+    """Clear of the data, and a fixed distance under the axis label however tall the axes are."""
+    return ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4, ncols=columns, frameon=False, fontsize=9
+    )

@@ -1,0 +1,1 @@
+"""One page about a result, which needs no other file and no network."""

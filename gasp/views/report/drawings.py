@@ -1,0 +1,85 @@
+"""The page's own drawings, in SVG. They are as wide as a phone, so their text is never shrunk."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from gasp.mission.trajectory import Trajectory
+from gasp.views.markup import Markup, tag
+from gasp.views.palette import ORBIT, SUN, colour
+from gasp.views.plotting.style import COST_LABEL, padded
+from gasp.views.scene import VIEWS, Scene
+
+WIDTH = 300
+LEFT, RIGHT, TOP, BOTTOM = 62, 16, 8, 40  # around the frame, for ticks and labels
+LABEL_GAP = 16.0
+
+
+def scene_svg(scene: Scene, view: str) -> Markup:
+    scene, size = scene.seen_from(view), np.array([WIDTH, 150 if view == "side" else WIDTH])
+
+    def placed(points_au: np.ndarray) -> np.ndarray:
+        return _downwards(scene.scaled(points_au, size), size)
+
+    parts = [_line(placed(points), ORBIT, "orbit") for points in scene.orbits_au.values()]
+    parts += [_line(placed(points), colour(index), "arc") for index, points in enumerate(scene.arcs_au)]
+    parts.append(_dot(placed(np.zeros(2)), r=4, fill=SUN, stroke="#806000"))
+    for number, place_au, offset in scene.labels(size, LABEL_GAP):
+        point, step = placed(place_au), offset * (1, -1)
+        leader = np.array([point, point + step * (1 - 7 / np.hypot(*step))])
+        parts += [_line(leader, "#000", "leader"), _dot(point, r=2.5), _text(str(number), point + step, class_="event")]
+    clipped = tag("svg", *parts, width=size[0], height=size[1])
+    drawing = _framed([clipped], scene.corners_au, size, ("x, au", "z, au" if view == "side" else "y, au"))
+    return tag("figure", tag("figcaption", VIEWS[view]), _svg(drawing, size, "img", f"The trajectory: {VIEWS[view]}"))
+
+
+def scatter_svg(solutions: Sequence[Trajectory]) -> Markup:
+    size, values = np.array([WIDTH, 220]), np.array([(solution.days, solution.dv_kms) for solution in solutions])
+    corners = np.array([padded(min(x), max(x), 0.08, least) for x, least in zip(values.T, (10, 0.02), strict=True)]).T
+    points = _downwards((values - corners[0]) / (corners[1] - corners[0]) * size, size)
+    dots = []
+    for index in np.argsort(values[:, 0], kind="stable"):  # the arrow keys follow this order
+        label = f"Solution {index + 1}: {values[index, 1]:.4f} km/s in {values[index, 0]:.1f} days"
+        dots.append(_dot(points[index], tag("title", label), r=6, role="radio", data_rank=index + 1, aria_label=label))
+    drawing = _framed(dots, corners, size, ("Flight time, days", COST_LABEL))
+    return _svg(drawing, size, "radiogroup", "Solutions, as cost against flight time")
+
+
+def _svg(parts: list[Markup], size: np.ndarray, role: str, label: str) -> Markup:
+    box = f"{-LEFT} {-TOP} {size[0] + LEFT + RIGHT} {size[1] + TOP + BOTTOM}"
+    return tag("svg", *parts, viewBox=box, role=role, aria_label=label)
+
+
+def _framed(parts: list[Markup], corners: np.ndarray, size: np.ndarray, labels: tuple[str, str]) -> list[Markup]:
+    width, height = size
+    return [
+        tag("rect", width=width, height=height),
+        *(_text(text, (width * share, height + 12)) for text, share in _ticks(*corners[:, 0])),
+        *(_text(text, (-5, height * (1 - share)), class_="end") for text, share in _ticks(*corners[:, 1])),
+        _text(labels[0], (width / 2, height + 30)),
+        _text(labels[1], (-height / 2, 9 - LEFT), transform="rotate(-90)"),
+        *parts,
+    ]
+
+
+def _ticks(low: float, high: float) -> Iterator[tuple[str, float]]:
+    for value in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high):
+        if low <= value <= high:
+            yield f"{round(value, 9) + 0.0:g}", (value - low) / (high - low)
+
+
+def _downwards(points: np.ndarray, size: np.ndarray) -> np.ndarray:
+    return points * (1, -1) + (0, size[1])
+
+
+def _line(points: np.ndarray, stroke: str, kind: str) -> Markup:
+    return tag("polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in points), stroke=stroke, class_=kind)
+
+
+def _dot(point: np.ndarray, *children: str, **attributes: object) -> Markup:
+    return tag("circle", *children, cx=f"{point[0]:.1f}", cy=f"{point[1]:.1f}", **attributes)
+
+
+def _text(text: str, point: np.ndarray | tuple[float, float], **attributes: object) -> Markup:
+    return tag("text", text, x=f"{point[0]:.0f}", y=f"{point[1]:.0f}", **attributes)

@@ -1,0 +1,115 @@
+"""The page's sections. Every solution is drawn beforehand, and the script only chooses which one is shown."""
+
+import base64
+import hashlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.resources import files
+
+from matplotlib.figure import Figure
+
+from gasp.mission.result import Result
+from gasp.views.choices import has_cells
+from gasp.views.html_tables import case_html, events_html
+from gasp.views.layout import printable
+from gasp.views.markup import Markup, joined, table, tag
+from gasp.views.plotting import charts
+from gasp.views.plotting.figures import cells_figure, rendered, single_figure, with_few_colours
+from gasp.views.report.drawings import scatter_svg, scene_svg
+from gasp.views.scene import scene_of, views_from_above
+from gasp.views.summary import result_notes
+from gasp.views.tables import SOLUTION_HEADINGS, solution_row, trajectory_heading
+
+MOST_BYTES = 2_800_000
+BYTES_PER_CHOICE = 700  # a solution's dot and its row in the table
+LONGEST_TITLE = 1000
+STEP_RAD = 0.09
+DPI = 90
+
+
+def report_html(result: Result) -> str:
+    case, script = result.case, _asset("page.js")
+    route = "-".join(case.sequence)
+    title = printable(case.title[:LONGEST_TITLE]).strip() or route
+    ending = joined([*_pruning(result), tag("h2", "The case"), _scrolling(case_html(case), "The case", "words")])
+    body = [
+        tag("h1", title),
+        tag("p", f"{route} on {case.ephemeris}. ", " ".join(result_notes(result))),
+        *_solutions(result, MOST_BYTES - len(ending.encode())),
+        ending,
+    ]
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", http_equiv="Content-Security-Policy", content=policy),
+        tag("title", title),
+        tag("style", _asset("page.css")),
+    )
+    return f"<!doctype html>\n{tag('html', head, tag('body', tag('main', *body), tag('script', script)), lang='en')}\n"
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("gasp.views.report").joinpath(name).read_text("utf-8"))
+
+
+def _scrolling(content: Markup, label: str, kind: str = "") -> Markup:
+    """What is wider than a phone scrolls by itself, by touch or by keyboard."""
+    return tag("div", content, class_=f"scrolls {kind}".strip(), tabindex=0, role="region", aria_label=label)
+
+
+def _solutions(result: Result, room_bytes: int) -> Iterator[Markup]:
+    """The best ones, as many as there is room for."""
+    details: list[Markup] = []
+    for rank in range(1, len(result.solutions) + 1):
+        detail = _detail(result, rank)
+        room_bytes -= len(detail.encode()) + BYTES_PER_CHOICE
+        if details and room_bytes < 0:
+            break
+        details.append(detail)
+    if len(details) > 1:
+        yield tag("h2", "Solutions")
+        yield from _choices(result, len(details))
+    for rank, detail in enumerate(details, start=1):
+        yield tag("section", detail, id=f"solution-{rank}", **({"hidden": ""} if rank > 1 else {}))
+
+
+def _choices(result: Result, count: int) -> Iterator[Markup]:
+    shown, rows = result.solutions[:count], []
+    for rank, solution in enumerate(shown, start=1):
+        button = tag("input", type="radio", name="rank", value=rank, aria_label=f"Solution {rank}")
+        rows.append([tag("label", button, f" {rank}"), *solution_row(rank, solution)[1:]])
+    cut = f" These are the best {count:,} of {len(result.solutions):,}; the result file holds them all."
+    yield tag("p", "Choose a dot or a row; the arrow keys move between them.", cut * (count < len(result.solutions)))
+    listing = tag("div", table(SOLUTION_HEADINGS, rows), class_="scrolls", id="listing")
+    yield tag("div", tag("figure", scatter_svg(shown), id="scatter"), listing, class_="choices")
+
+
+def _detail(result: Result, rank: int) -> Markup:
+    solution = result.solutions[rank - 1]
+    scene = scene_of(solution, result.sun_gm_km3s2, STEP_RAD)
+    return joined(
+        [
+            tag("h2", trajectory_heading(solution, f"Solution {rank}")),
+            *(tag("p", f"Broken limit: {limit}.", class_="warning") for limit in solution.broken_limits),
+            tag("div", *(scene_svg(scene, view) for view in (*views_from_above(solution), "side")), class_="views"),
+            _scrolling(events_html(solution), "Events", "events"),
+        ]
+    )
+
+
+def _pruning(result: Result) -> Iterator[Markup]:
+    if has_cells(result):
+        yield tag("h2", "What pruning left")
+        yield _picture(lambda: single_figure(partial(charts.launch, result)), "Best cost against launch date")
+        legs = range(1, len(result.cells) + 1)
+        yield _picture(lambda: cells_figure(result, legs), "The surviving cells of each leg, over its porkchop")
+        if result.rounds:
+            yield _picture(lambda: single_figure(partial(charts.rounds, result)), "The survivors, round by round")
+
+
+def _picture(make: Callable[[], Figure], description: str) -> Markup:
+    png = base64.b64encode(with_few_colours(rendered(make, "png", DPI))).decode()
+    return _scrolling(tag("img", src=f"data:image/png;base64,{png}", alt=description), description)

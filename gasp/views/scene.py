@@ -1,0 +1,67 @@
+"""What a picture of a trajectory holds, whether matplotlib or the report page draws it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gasp.mission.dates import calendar_day
+from gasp.mission.trajectory import Event, Trajectory
+from gasp.views.labels import label_offsets
+from gasp.views.paths import arcs, orbits_au, places_au
+
+VIEWS = {"above": "From above", "inner": "Near the Sun", "side": "From the side, with z stretched"}
+INNER_SHARE = 0.25  # of the farthest event's distance from the Sun: events within it need a close-up
+INNER_ROOM, ROOM = 1.8, 1.12
+
+
+class Scene(NamedTuple):
+    """Points are [point, axis]: three axes in space, and two once seen from somewhere."""
+
+    orbits_au: dict[str, np.ndarray]
+    arcs_au: list[np.ndarray]
+    places_au: np.ndarray
+    corners_au: np.ndarray
+
+    def seen_from(self, view: str) -> "Scene":
+        axes = [0, 2] if view == "side" else [0, 1]
+        low, high = self.corners_au[:, axes]
+        halves_au = ROOM * (np.maximum((high - low) / 2, 1e-3) if view == "side" else (high - low).max() / 2)
+        corners_au = (low + high) / 2 + np.array([[-1], [1]]) * halves_au
+        if view == "inner" and len(inner_au := _inner_radii_au(self.places_au)):
+            corners_au = INNER_ROOM * inner_au.max() * np.array([[-1, -1], [1, 1]])
+        orbits = {body: points[:, axes] for body, points in self.orbits_au.items()}
+        return Scene(orbits, [points[:, axes] for points in self.arcs_au], self.places_au[:, axes], corners_au)
+
+    def scaled(self, points_au: np.ndarray, size: np.ndarray) -> np.ndarray:
+        """From the lower left corner of a picture of this size."""
+        low, high = self.corners_au
+        return (points_au - low) / (high - low) * size
+
+    def labels(self, size: np.ndarray, gap: float) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """The number, the place in au and the label's offset, for each event in sight."""
+        points = self.scaled(self.places_au, size)
+        seen = np.flatnonzero(((points >= 0) & (points <= size)).all(axis=1))
+        offsets = label_offsets(points[seen], self.scaled(np.zeros(2), size), size, gap)
+        return zip(map(int, seen + 1), self.places_au[seen], offsets, strict=True)
+
+
+def scene_of(trajectory: Trajectory, gm_km3s2: float, step_rad: float) -> Scene:
+    orbits = orbits_au(trajectory, gm_km3s2, step_rad)
+    flown = [track.points_au for track in arcs(trajectory, gm_km3s2, step_rad)]
+    points = np.concatenate([*orbits.values(), *flown])
+    return Scene(orbits, flown, places_au(trajectory), np.array([points.min(axis=0), points.max(axis=0)]))
+
+
+def views_from_above(trajectory: Trajectory) -> list[str]:
+    return ["above", "inner"] if len(_inner_radii_au(places_au(trajectory))) > 1 else ["above"]
+
+
+def event_caption(number: int, event: Event) -> str:
+    what = f"{event.body} {event.kind}" if event.body else "Manoeuvre"
+    return f"{number}  {calendar_day(event.mjd2000)}  {what}, {event.dv_kms:.3f} km/s"
+
+
+def _inner_radii_au(points_au: np.ndarray) -> np.ndarray:
+    radii_au = np.linalg.norm(points_au, axis=1)
+    return radii_au[radii_au < INNER_SHARE * radii_au.max()]

@@ -1,0 +1,57 @@
+"""Whether a result that parsed also makes sense, so that a damaged file is named and never drawn."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import dist, hypot
+
+import numpy as np
+
+from gasp.errors import InputError
+from gasp.mission.result import CELL, Result
+from gasp.mission.trajectory import Trajectory
+from gasp.physics.bodies import DAY_S, EPHEMERIDES
+from gasp.physics.kepler import coast
+from gasp.physics.vector import Vector
+
+RADII_KM, FASTEST_KMS = (1e5, 1e12), 1e12
+MOST_MISS = 1e-3  # of the distance from the Sun
+
+
+def check_sound(result: Result) -> None:
+    if fault := next(_faults(result), None):
+        raise InputError(f"the result is damaged ({fault}); run the search again")
+
+
+def _faults(result: Result) -> Iterator[str]:
+    system, legs = EPHEMERIDES[result.case.ephemeris], len(result.case.legs)
+    if abs(result.sun_gm_km3s2 / system.sun_gm_km3s2 - 1) > 1e-3:
+        yield "its sun_gm_km3s2 is not the Sun's"
+    if len(result.cells) not in (0, legs) or any(len(state.surviving_fractions) != legs for state in result.rounds):
+        yield "its cells or rounds do not match its legs"
+    if not all(np.all(abs(cells[name]) < 1e6) for cells in result.cells for name in (CELL.names or ())[:-1]):
+        yield "a cell's dates are out of range"
+    if result.rounds and "seconds" not in result.work:
+        yield "its work has no seconds"
+    if result.guarantee == "heuristic" and result.lower_bound_kms is not None:
+        yield "it is heuristic but has a lower bound"
+    for rank, solution in enumerate(result.solutions, start=1):
+        if sum(bool(event.body) for event in solution.events) != legs + 1:
+            yield f"solution {rank} does not match the sequence"
+        if not _can_be_flown(solution, system.span_mjd2000, result.sun_gm_km3s2):
+            yield f"the events of solution {rank} do not join up"
+
+
+def _can_be_flown(solution: Trajectory, span_mjd2000: tuple[float, float], gm_km3s2: float) -> bool:
+    for event in solution.events:
+        speeds_kms = [hypot(*v) for v in (event.v_in_kms, event.v_out_kms, event.body_v_kms) if v]
+        if not RADII_KM[0] < hypot(*event.r_km) < RADII_KM[1] or max(speeds_kms) > FASTEST_KMS:
+            return False
+    for start, end in pairwise(solution.events):
+        if start.v_out_kms is None or not span_mjd2000[0] <= start.mjd2000 < end.mjd2000 <= span_mjd2000[1]:
+            return False
+        with np.errstate(all="ignore"):
+            time_s = (end.mjd2000 - start.mjd2000) * DAY_S
+            r_km, _ = coast(Vector(*start.r_km), Vector(*start.v_out_kms), time_s, gm_km3s2)
+        if not dist(r_km, end.r_km) < MOST_MISS * hypot(*end.r_km):
+            return False
+    return True
