@@ -22,7 +22,11 @@ def installed(tmp_path_factory):
 
 def test_the_wheel_holds_two_packages_with_all_their_data(installed):
     assert {path.name for path in installed.iterdir() if path.suffix != ".dist-info"} == {"gasp", "taylor"}
-    data = [path.relative_to(ROOT) for pattern in ("*.csv", "*.json") for path in (ROOT / "gasp").rglob(pattern)]
+    data = [
+        path.relative_to(ROOT)
+        for pattern in ("*.csv", "*.json", "*.css", "*.js")
+        for path in (ROOT / "gasp").rglob(pattern)
+    ]
     cases = [Path("gasp") / path.relative_to(ROOT) for path in (ROOT / "cases").glob("*.toml")]
     wanted = [*data, *cases, "gasp/py.typed", "taylor/py.typed"]
     assert [path for path in wanted if not (installed / path).is_file()] == []

@@ -16,5 +16,6 @@ class Displayed:
     def _repr_html_(self) -> str:
         return _views().as_html(self)
 
-    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
-        printer.text(_views().as_text(self))
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """The text that is stored beside the HTML, in place of a repr that lists every cell."""
+        return {"text/plain": _views().as_text(self)}

@@ -73,12 +73,3 @@ def rendered(make: Callable[[], Figure], kind: str, dpi: int) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box, which says as much
         make().savefig(picture, format=kind, dpi=dpi)
     return picture.getvalue()
-
-
-def with_few_colours(png: bytes) -> bytes:
-    """A third of the size, and the same to the eye."""
-    from PIL import Image  # which matplotlib requires
-
-    smaller = io.BytesIO()
-    Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(smaller, "png")
-    return smaller.getvalue()

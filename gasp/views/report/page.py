@@ -14,7 +14,7 @@ from gasp.views.html_tables import case_html, events_html
 from gasp.views.layout import printable
 from gasp.views.markup import Markup, joined, table, tag
 from gasp.views.plotting import charts
-from gasp.views.plotting.figures import cells_figure, rendered, single_figure, with_few_colours
+from gasp.views.plotting.figures import cells_figure, rendered, single_figure
 from gasp.views.report.drawings import scatter_svg, scene_svg
 from gasp.views.scene import scene_of, views_from_above
 from gasp.views.summary import result_notes
@@ -111,5 +111,5 @@ def _pruning(result: Result) -> Iterator[Markup]:
 
 
 def _picture(make: Callable[[], Figure], description: str) -> Markup:
-    png = base64.b64encode(with_few_colours(rendered(make, "png", DPI))).decode()
+    png = base64.b64encode(rendered(make, "png", DPI)).decode()
     return _scrolling(tag("img", src=f"data:image/png;base64,{png}", alt=description), description)
