@@ -17,7 +17,7 @@ PICTURE = Path(__file__).parents[1] / "docs" / "cassini.png"
 def picture() -> Figure:
     result = gasp.search(gasp.load_case("EVVEJS"))
     figure = Figure((12, 7.6), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=(4, 3.3))
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=(4, 3.3)).flat
     whole, inner, key = above.subplots(1, 3)
     plots.trajectory(result, whole, legend=False)
     plots.trajectory(result, inner, view="inner", legend=False)

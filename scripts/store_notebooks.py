@@ -24,5 +24,5 @@ def store(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or sorted(FOLDER.glob("*.ipynb")):
-        store(Path(name))
+    for chosen in [*map(Path, sys.argv[1:])] or sorted(FOLDER.glob("*.ipynb")):
+        store(chosen)

@@ -26,9 +26,12 @@ def solution_of(result: Result, rank: int) -> Trajectory:
 
 
 def has_cells(result: Result) -> bool:
-    return bool(result.cells) and all(map(len, result.cells))
+    """Cells that were never bounded say nothing, so they do not count."""
+    is_bounded = result.complete or any((cells["lower_bound_kms"] > 0).any() for cells in result.cells)
+    return is_bounded and bool(result.cells) and all(map(len, result.cells))
 
 
 def require_cells(result: Result) -> None:
     if not has_cells(result):
-        raise InputError("the result has no cells to draw; write one with gasp run --json")
+        fix = "write one with gasp run --json" if result.complete else "search again with more --seconds"
+        raise InputError(f"the result has no cells with bounds to draw; {fix}")

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import flown_result
@@ -21,6 +22,8 @@ def _saved_results(tmp_path, monkeypatch):
     gasp.save_result(flown_result.result(), "result.json")
     gasp.save_result(flown_result.evaluated(), "eval.json")
     gasp.save_result(flown_result.out_of_time(), "spent.json")
+    unbounded = (flown_result.squares(1000, 100, 400, 0.0),) * 2
+    gasp.save_result(replace(flown_result.out_of_time(), cells=unbounded), "unbounded.json")
 
 
 def refusal(capsys, command):
@@ -75,6 +78,7 @@ def test_a_bad_result_file_gets_one_line(capsys, command, spoil, message):
     ("command", "message"),
     [
         ("plot eval.json --kind cells -o out.png", "no cells"),
+        ("plot unbounded.json --kind cells -o out.png", "more --seconds"),
         ("plot eval.json --kind rounds -o out.png", "no rounds"),
         ("plot spent.json -o out.png", "no trajectory"),
         ("plot spent.json --kind solutions -o out.png", "no trajectory"),

@@ -43,7 +43,7 @@ def cells_figure(result: Result, legs: Sequence[int]) -> Figure:
     require_cells(result)
     indices = [index_of(leg, len(result.cells), "leg") for leg in legs]
     figure = Figure((12, 1.1 + 3 * len(legs)), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=(3 * len(legs), 0.7))
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=(3 * len(legs), 0.7)).flat
     rows = above.subplots(len(legs), 2, squeeze=False, width_ratios=(4, 3))
     for index, row in zip(indices, rows, strict=True):
         for ax, zoom in zip(row, (False, True), strict=True):

@@ -7,6 +7,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.legend import Legend
+from matplotlib.ticker import MaxNLocator
 
 from gasp.mission.dates import EPOCH
 from gasp.views.palette import colour
@@ -21,6 +22,7 @@ BEST_MARK: dict[str, Any] = {
     "ls": "",
     "zorder": 6,
 }
+SHORT_SPAN_DAYS = 93
 COST_LABEL = "Total Δv, km/s"
 
 
@@ -38,11 +40,15 @@ def date_number(mjd2000: Any) -> Any:
 
 
 def show_dates(axis: Axis, label: str) -> None:
-    locator = dates.AutoDateLocator(minticks=2, maxticks=5)
-    locator.intervald[dates.DAILY] = [1, 2, 7, 14]  # other steps put a month's last tick against the next one's first
-    axis.set_major_locator(locator)
-    axis.set_major_formatter(dates.AutoDateFormatter(locator))
+    """For an axis whose limits are set."""
     axis.set_label_text(f"{label}, TDB")
+    if np.ptp(axis.get_view_interval()) < SHORT_SPAN_DAYS:  # where ticks tied to the month would be uneven, or lone
+        axis.set_major_locator(MaxNLocator(4, integer=True))
+        axis.set_major_formatter(dates.DateFormatter("%Y-%m-%d"))
+    else:
+        locator = dates.AutoDateLocator(minticks=2, maxticks=5)
+        axis.set_major_locator(locator)
+        axis.set_major_formatter(dates.AutoDateFormatter(locator))
 
 
 def padded(low: float, high: float, share: float, least: float) -> tuple[float, float]:

@@ -24,7 +24,7 @@ MOST_BYTES = 2_800_000
 BYTES_PER_CHOICE = 700  # a solution's dot and its row in the table
 LONGEST_TITLE = 1000
 STEP_RAD = 0.09
-DPI = 90
+DPIS, MOST_PICTURE_BYTES = (90, 60, 40), 1_300_000
 
 
 def report_html(result: Result) -> str:
@@ -111,5 +111,9 @@ def _pruning(result: Result) -> Iterator[Markup]:
 
 
 def _picture(make: Callable[[], Figure], description: str) -> Markup:
-    png = base64.b64encode(rendered(make, "png", DPI)).decode()
+    """Coarser if it must be: only the cells of many legs come near the limit."""
+    for dpi in DPIS:
+        if len(picture := rendered(make, "png", dpi)) <= MOST_PICTURE_BYTES:
+            break
+    png = base64.b64encode(picture).decode()
     return _scrolling(tag("img", src=f"data:image/png;base64,{png}", alt=description), description)
