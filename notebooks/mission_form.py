@@ -14,7 +14,7 @@ NO_FLYBY = "none"
 MOST_FLYBYS = 4
 BUDGET_SECONDS = 120
 ARRIVALS = {"Stop there": "vinf", "Fly past": "free"}
-LABELLED = {"style": {"description_width": "13em"}, "layout": {"width": "26em"}}
+LABELLED = {"style": {"description_width": "14em"}, "layout": {"width": "27em"}}
 
 
 class MissionForm(widgets.VBox):

@@ -34,6 +34,9 @@ def _faults(result: Result) -> Iterator[str]:
         yield "its work has no seconds"
     if result.guarantee == "heuristic" and result.lower_bound_kms is not None:
         yield "it is heuristic but has a lower bound"
+    costs_kms = [result.lower_bound_kms or 0.0, result.threshold_kms, *(found.dv_kms for found in result.solutions)]
+    if any(FASTEST_KMS < abs(cost_kms) < np.inf for cost_kms in costs_kms):
+        yield "a cost is out of range"
     for rank, solution in enumerate(result.solutions, start=1):
         if sum(bool(event.body) for event in solution.events) != legs + 1:
             yield f"solution {rank} does not match the sequence"

@@ -65,6 +65,7 @@ def test_options_choose_what_is_written(command, content):
         (lambda text: text.replace("gasp-result/1", "gasp-result/2"), "upgrade GASP"),
         (lambda text: text.replace('"mjd2000": 5611.5', '"mjd2000": 1e30'), "do not join up"),
         (lambda text: json.dumps(json.loads(text) | {"sun_gm_km3s2": 0}), "not the Sun's"),
+        (lambda text: json.dumps(json.loads(text) | {"lower_bound_kms": -1e308}), "out of range"),
         (lambda text: json.dumps((keys := json.loads(text)) | {"cells": keys["cells"][:1]}), "do not match"),
     ],
 )
