@@ -14,6 +14,7 @@ NO_FLYBY = "none"
 MOST_FLYBYS = 4
 BUDGET_SECONDS = 120
 ARRIVALS = {"Stop there": "vinf", "Fly past": "free"}
+TABLE_STYLE = "<style>.mission td, .mission th { padding: 0 0.6em; text-align: right }</style>"
 LABELLED = {"style": {"description_width": "14em"}, "layout": {"width": "27em"}}
 
 
@@ -44,7 +45,8 @@ class MissionForm(widgets.VBox):
         route = widgets.VBox([self.origin, *self.flybys, self.target, self.arrival])
         limits = [self.first_launch, self.last_launch, self.max_c3, self.max_days, self.min_altitude, self.margin]
         fields = widgets.HBox([route, widgets.VBox(limits)], layout={"flex_flow": "row wrap"})
-        super().__init__([fields, self.button, self.message, self.findings])
+        super().__init__([widgets.HTML(TABLE_STYLE), fields, self.button, self.message, self.findings])
+        self.add_class("mission")
 
     def case(self) -> gasp.Case:
         if self.first_launch.value is None or self.last_launch.value is None:

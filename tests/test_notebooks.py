@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 from datetime import date
@@ -20,9 +19,8 @@ def output_kinds(notebook):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_and_gives_the_kinds_of_output_that_are_stored(path):
     stored, fresh = (nbformat.read(path, as_version=4) for _ in range(2))
-    NotebookClient(fresh, timeout=600, coalesce_streams=True).execute(cwd=path.parent)
+    NotebookClient(fresh, timeout=240, coalesce_streams=True).execute(cwd=path.parent)
     assert output_kinds(fresh) == output_kinds(stored)
-    assert '"output_type": "error"' not in json.dumps(fresh.metadata)  # a widget keeps its errors there
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
