@@ -17,6 +17,7 @@ LAYERS = [
     "gasp.engine",
     "gasp.proof",
     "gasp.views",
+    "gasp.plots",
     "gasp.__init__",
     "gasp.bench",
     "gasp.cli",
