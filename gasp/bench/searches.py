@@ -19,6 +19,7 @@ from gasp.mission.result_file import result_text
 
 RANDOM_CASES, RESTARTS, SAMPLES_PER_CASE = 40, 12, 3000
 QUICK_SEEDS = (0, 1, 2, 7, 20, 26)
+WIDE_SECONDS = 30  # the cells of a search that is cut short must be sound too
 
 
 def canned(quick: bool) -> Iterator[Measure]:
@@ -51,7 +52,7 @@ def random(quick: bool) -> Iterator[Measure]:
         case = random_case(seed)
         rivals = restarts(case, 3 if quick else RESTARTS)
         try:
-            best, wide = gasp.search(case, 0.0), gasp.search(case)
+            best, wide = gasp.search(case, 0.0), gasp.search(case, seconds=WIDE_SECONDS)
         except gasp.NoTrajectoryError:
             worst_kms = inf if rivals else worst_kms
             continue

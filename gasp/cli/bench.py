@@ -12,7 +12,10 @@ def add_to(commands: Commands) -> Parser:
         description="Measure values, work and speed, and compare them with the stored baseline.",
     )
     parser.add_argument(
-        "parts", metavar="PART", nargs="*", help="canned, random, scaling, threads, process or series (default: all)"
+        "parts",
+        metavar="PART",
+        nargs="*",
+        help="canned, random, scaling, threads, process, series or proofs (default: all)",
     )
     parser.add_argument("--quick", action="store_true", help="run a shorter benchmark")
     parser.add_argument("--update-baseline", action="store_true", help="store the measurements as the new baseline")

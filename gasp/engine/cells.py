@@ -25,7 +25,8 @@ Cell = Any  # one record of CELL
 CELL = np.dtype(
     [
         # [axis, low or high]. The tilt is tan(angle / 2) of the arc's plane at departure. The dates decide it,
-        # except near 180°, where it swings freely and is worth splitting on.
+        # except near 180°, where it swings freely and is worth splitting on. If both planets keep to one plane,
+        # what swings is the chord, near 360°, and the tilt is then the chord's radial share.
         ("box", float, (3, 2)),
         ("tilts", float, (2,)),  # the part of that range which the dates allow
         ("anchor", int),  # the side whose date is the first axis

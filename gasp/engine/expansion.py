@@ -12,7 +12,6 @@ from gasp.engine.cells import (
     DATE,
     DAYS,
     DEPARTURE,
-    MOST_TILT,
     TILT,
     Cell,
     axis_range,
@@ -22,7 +21,7 @@ from gasp.engine.cells import (
 )
 from gasp.engine.excess import flat_speed_and_direction, is_flat, looseness_kms, speed_and_direction
 from gasp.engine.problem import Problem, allowed_dates
-from gasp.engine.singular import Untilted, excess_ranges, tilt_range, untilted_ranges
+from gasp.engine.singular import Untilted, excess_ranges, possible_tilts, untilted_ranges
 from gasp.engine.truncation import (
     CUBIC,
     MOST_REACH,
@@ -46,7 +45,6 @@ from taylor.series import term
 
 SAFE_REACH = 0.3  # below this, an expansion that has not failed is tighter than ranges
 MOST_DATE_SHARE = 0.4  # of a cell's looseness, for its tilt to be worth splitting
-UPRIGHT = 0.976  # cos 12.6°: an orbit inclined less than this keeps prograde arcs within MOST_TILT
 FIXED_KMS = 1e-6  # a cell with fixed dates has no slopes, but no error to speak of either
 UNBOUNDED_KMS = 1e3  # the looseness of a cell on which the calculation failed: it is split, never lost
 
@@ -76,17 +74,15 @@ def expand_cell(cell: Cell, problem: Problem, leg: int, anchor_mjd2000: Number, 
     start = place(ephemeris, leg, date_at(cell, DEPARTURE, anchor_mjd2000, days))
     end = place(ephemeris, leg + 1, date_at(cell, ARRIVAL, anchor_mjd2000, days))
     along, across = heading(start, end, way)
-    tilts = overlap(tilt_range(smooth_range(along), smooth_range(across)), axis_range(cell, TILT))
-    if smooth_range(start.normal.z).low > UPRIGHT:
-        tilts = overlap(tilts, Interval(-MOST_TILT, MOST_TILT))
-    if lies_in_reference_plane(ephemeris, leg) and lies_in_reference_plane(ephemeris, leg + 1):
-        tilts = overlap(tilts, point(0.0))
+    course = Vector(along, across, constant_like(along, 0.0))
+    is_coplanar = lies_in_reference_plane(ephemeris, leg) and lies_in_reference_plane(ephemeris, leg + 1)
+    tilts = overlap(possible_tilts(start, end, course, is_coplanar), axis_range(cell, TILT))
     if smooth_range(way * short_way_northward(start, end)).high < 0 or tilts.low > tilts.high:
         cell["bound_kms"] = np.inf  # no prograde arc of the cell goes this way round with this tilt
         return
     cell["tilts"][0], cell["tilts"][1] = tilts
 
-    strain = _strain(start, end, Vector(along, across, constant_like(along, 0.0)), days)
+    strain = _strain(start, end, course, days)
     reach, flybys = strain.reaches[DATE] + strain.reaches[DAYS], (leg > 0, leg + 2 < len(problem.encounters))
     loose_kms = np.inf
     if reach < MOST_REACH:
@@ -94,7 +90,7 @@ def expand_cell(cell: Cell, problem: Problem, leg: int, anchor_mjd2000: Number, 
         loose_kms, has_failed = _keep_expansions(cell, (flight.departure_kms, flight.arrival_kms), strain, flybys)
         if reach < SAFE_REACH and not has_failed:
             return
-    arcs = untilted_ranges(start, end, axis_range(cell, DAYS), way, ephemeris.sun_gm_km3s2)
+    arcs = untilted_ranges((start, end), axis_range(cell, DAYS), way, ephemeris.sun_gm_km3s2, is_coplanar)
     _keep_ranges_if_tighter(cell, arcs, strain, flybys, loose_kms)
 
 

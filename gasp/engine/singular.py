@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gasp.engine.cells import MOST_TILT
 from gasp.engine.truncation import smooth_length, smooth_range
 from gasp.physics import lambert
 from gasp.physics.bodies import DAY_S
@@ -22,15 +23,30 @@ from taylor.tuples import each
 
 SIGNED, SHARE = Interval(-1.0, 1.0), Interval(0.0, 1.0)
 ROOT_STEP = 1e-9
+UPRIGHT = 0.976  # cos 12.6°: an orbit inclined less than this keeps prograde arcs within MOST_TILT
 
 
 class Untilted(NamedTuple):
-    """The ranges of all that does not depend on the arc's plane."""
+    """The ranges of all that does not depend on a cell's tilt."""
 
-    speeds: lambert.Speeds
+    shape: lambert.Triangle
+    solution: tuple  # Lambert's x, y and λ
+    chord: tuple  # its radial and transverse shares
     overlaps: tuple
     start_kms: tuple  # the planet's radial and transverse speed
     end_kms: tuple
+    gm_km3s2: float
+    is_coplanar: bool
+
+
+@formula
+def possible_tilts(start: Place, end: Place, course: Vector, is_coplanar: bool) -> Interval:
+    """Of the plane; or, where both planets keep to one plane, of the chord: its radial share."""
+    if is_coplanar:
+        fall_km = dot(start.r_km, start.radial) - dot(end.r_km, end.radial)
+        return overlap(smooth_range(fall_km) / smooth_length(end.r_km - start.r_km), SIGNED)
+    tilts = tilt_range(smooth_range(course.x), smooth_range(course.y))
+    return overlap(tilts, Interval(-MOST_TILT, MOST_TILT)) if smooth_range(start.normal.z).low > UPRIGHT else tilts
 
 
 @formula
@@ -55,19 +71,13 @@ def _tilt(half_tangent: Interval) -> Tilt:
 
 
 @formula
-def _speed_ranges(
-    shape: lambert.Triangle, fall_km: Number, days: Interval, way: float, gm_km3s2: float
-) -> lambert.Speeds:
+def _solution(like: Number, shape: lambert.Triangle, days: Interval, way: float, gm_km3s2: float) -> tuple:
     lam, chord_ratio, time = lambert.scaled_problem(shape, days * DAY_S, gm_km3s2)
     size = sqrt(1.0 - overlap(chord_ratio, SHARE))
     lam = overlap(overlap(lam, size if way > 0 else -size), SIGNED)
     # The flight time falls as x rises and as λ rises.
-    x = Interval(_past_root(fall_km, lam.high, time.high, -1.0), _past_root(fall_km, lam.low, time.low, 1.0))
-    rho, sigma = lambert.chord_direction(shape, smooth_range(fall_km))
-    rho, sigma = overlap(rho, SIGNED), overlap(sigma, SHARE)
-    rho, sigma = overlap(rho, sqrt(1.0 - square(sigma)) * SIGNED), overlap(sigma, sqrt(1.0 - square(rho)))
-    y = sqrt(1.0 - square(lam) * (1.0 - square(x)))
-    return lambert.speeds(shape, (x, y, lam), (rho, sigma), gm_km3s2)
+    x = Interval(_past_root(like, lam.high, time.high, -1.0), _past_root(like, lam.low, time.low, 1.0))
+    return x, sqrt(1.0 - square(lam) * (1.0 - square(x))), lam
 
 
 @formula
@@ -97,27 +107,45 @@ def _provably_past_root(_like: Model, lam: float, time: float, side: float) -> f
 
 
 @formula
-def untilted_ranges(start: Place, end: Place, days: Interval, way: float, gm_km3s2: float) -> Untilted:
+def untilted_ranges(ends: tuple, days: Interval, way: float, gm_km3s2: float, is_coplanar: bool) -> Untilted:
+    start, end = ends
     r1_km, r2_km = dot(start.r_km, start.radial), dot(end.r_km, end.radial)
     shape = _triangle(start, end, r1_km, r2_km, way)
+    rho, sigma = lambert.chord_direction(shape, smooth_range(r1_km - r2_km))
+    sigma = overlap(sigma, SHARE)
     return Untilted(
-        _speed_ranges(shape, r1_km - r2_km, days, way, gm_km3s2),
+        shape,
+        _solution(r1_km, shape, days, way, gm_km3s2),
+        (overlap(overlap(rho, SIGNED), sqrt(1.0 - square(sigma)) * SIGNED), sigma),
         each(smooth_range, plane_overlaps(start, end)),
         each(smooth_range, (start.radial_kms, start.transverse_kms)),
         each(smooth_range, (end.radial_kms, end.transverse_kms)),
+        gm_km3s2,
+        is_coplanar,
     )
 
 
 @formula
 def excess_ranges(arcs: Untilted, tilts: Interval) -> tuple[Vector, Vector]:
     """At departure and at arrival, for those arcs whose tilt is in `tilts`."""
-    v, first = arcs.speeds, _tilt(tilts)
+    rho, sigma = arcs.chord
+    if arcs.is_coplanar:
+        rho, tilts = _common(rho, tilts), point(0.0)
+    chord = rho, _common(sigma, sqrt(1.0 - square(rho)))
+    v, first = lambert.speeds(arcs.shape, arcs.solution, chord, arcs.gm_km3s2), _tilt(tilts)
     last = arrival_tilt(first, arcs.overlaps)
     last = Tilt(overlap(last.cosine, SIGNED), overlap(last.sine, SIGNED))
     return (
         excess_kms(v.radial1_kms, v.transverse1_kms, first, arcs.start_kms),
         excess_kms(v.radial2_kms, v.transverse2_kms, last, arcs.end_kms),
     )
+
+
+@formula
+def _common(a: Interval, b: Interval) -> Interval:
+    """Where they do not meet, the cell holds no arc, and any range will do."""
+    both = overlap(a, b)
+    return both if both.low <= both.high else b
 
 
 @formula
