@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from gasp.mission.result import Result
 
 DPI = 130
-KINDS = ("trajectory", "cells", "porkchop", "launch", "solutions", "rounds")
+KINDS = ("trajectory", "cells", "porkchop", "launch", "solutions", "rounds", "gap")
 KINDS_BY_OPTION = {
     "solution": ("trajectory",),
     "leg": ("cells", "porkchop"),
@@ -35,6 +35,7 @@ EPILOG = """kinds:
   launch      best cost against launch date
   solutions   cost against flight time
   rounds      the survivors, round by round
+  gap         the best cost less the lower bound, round by round
 
 examples:
   gasp plot result.json --kind cells -o cells.png

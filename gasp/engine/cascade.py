@@ -1,6 +1,6 @@
 """The cells of all legs, for launches in one window."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -16,6 +16,7 @@ from gasp.engine.workers import Workers
 from gasp.mission.case import Case
 
 MOST_LEVELS = 12  # of splitting in one round
+COARSE_KMS = 5.0  # above this tolerance the end legs go first: their own costs rule out much of the rest
 
 
 @dataclass
@@ -43,7 +44,13 @@ class Cascade:
 
     def sweep(self, aim: Aim, workers: Workers) -> None:
         """Forwards from launch, splitting cells on the way; then backwards from arrival."""
-        for leg in range(len(self.legs)):
+        last = len(self.legs) - 1
+        if last > 1 and aim.tolerance_kms > COARSE_KMS:
+            self._sweep([0, last], aim, workers)
+        self._sweep(range(last + 1), aim, workers)
+
+    def _sweep(self, legs_to_split: Iterable[int], aim: Aim, workers: Workers) -> None:
+        for leg in legs_to_split:
             self._deepen(leg, aim, workers)
         for leg in reversed(range(len(self.legs))):
             cross(self.legs[leg], self.crossing(leg, ARRIVAL, aim.threshold_kms), workers)

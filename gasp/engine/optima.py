@@ -45,23 +45,27 @@ class Optima:
         for count, (chain, guess_kms) in enumerate(self._new_chains(cascades, self.best_kms, NEAR_RADII)):
             if count >= spare and (count >= most or guess_kms > self.best_kms):
                 break
-            self._refine(_start(chain), workers)
+            self._refine(self._start(chain), workers)
 
     def complete(self, cascades: list[Cascade], most: int, workers: Workers) -> None:
         """Refine every hollow under the threshold."""
         for chain, _ in islice(self._new_chains(cascades, self.threshold_kms, LAST_NEAR_RADII), most):
-            self._refine(_start(chain), workers)
+            self._refine(self._start(chain), workers)
 
     def _new_chains(
         self, cascades: list[Cascade], ceiling_kms: float, radii: float
     ) -> Iterator[tuple[np.ndarray, float]]:
         for chain, guess_kms in _promising_chains(cascades, ceiling_kms + ROUNDING_KMS):
             (weights, targets), (points, ways) = _fit_terms(chain), np.hsplit(self._visited, [len(chain) + 1])
-            is_visited = (np.abs(points @ weights.T - targets).max(axis=1) <= radii) & (ways == chain["way"]).all(
-                axis=1
-            )
+            is_near = np.abs(points @ weights.T - targets).max(axis=1) <= radii
+            is_visited = is_near & (ways == chain["way"]).all(axis=1)
             if not is_visited.any() and chain["bound_kms"].max() <= self.threshold_kms:
                 yield chain, guess_kms
+
+    def _start(self, chain: np.ndarray) -> Start:
+        """The point that best fits the chain. A cell may straddle the jump, with its centre on the wrong side."""
+        point = np.clip(np.linalg.lstsq(*_fit_terms(chain))[0], self.refiner.lows, self.refiner.highs)
+        return Start(point, self.refiner.prograde_ways(point, chain["way"]))
 
     def _refine(self, start: Start, workers: Workers) -> None:
         workers.check_time()
@@ -104,10 +108,6 @@ def _promising_chains(cascades: list[Cascade], ceiling_kms: float) -> Iterator[t
     chains = join([join(list(column)) for column in zip(*parts, strict=True)]).reshape(len(parts[0]), -1).T.copy()
     guesses_kms = likely_kms(chains.ravel()).reshape(chains.shape).max(axis=1)
     return ((chains[index], guesses_kms[index]) for index in np.argsort(guesses_kms, kind="stable"))
-
-
-def _start(chain: np.ndarray) -> Start:
-    return Start(np.linalg.lstsq(*_fit_terms(chain))[0], chain["way"].copy())
 
 
 def _fit_terms(chain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -59,9 +59,11 @@ class Refiner:
         self.limited, self.equalities = (encounters.astype(int), rows.astype(int)), np.count_nonzero(signs == 0)
         self.signs = np.where(signs == 0, 1.0, signs)
 
-    def prograde_ways(self, point: np.ndarray) -> np.ndarray:
-        differentiate(self.problem, point, np.ones(len(point) - 1), self.rows)
-        return np.where(self.rows[:-1, row.NORTHWARD, 0] >= 0, 1.0, -1.0)
+    def prograde_ways(self, point: np.ndarray, wanted: np.ndarray | None = None) -> np.ndarray:
+        """A wanted way is kept unless it is clearly retrograde, since SLSQP can mend a nearly polar arc."""
+        ways = np.ones(len(point) - 1) if wanted is None else np.array(wanted)
+        differentiate(self.problem, point, ways, self.rows)
+        return np.where(self.rows[:-1, row.NORTHWARD, 0] >= (0 if wanted is None else -0.5), ways, -ways)
 
     def refine(self, start: Start, ceiling_kms: float, known: list[Optimum]) -> Optimum:
         """Passes repeat, scaled afresh, until one gains nothing or the point is of no interest: too dear, or known."""

@@ -66,6 +66,20 @@ def rounds(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def gap(result: Result, ax: Axes | None = None) -> Axes:
+    """How far the lower bound is below the best cost after each round."""
+    gaps_kms = np.array([np.nan if s.best_kms is None else s.best_kms - s.lower_bound_kms for s in result.rounds])
+    if not (gaps_kms > 0).any():
+        raise InputError("the result has no gap to draw; write one with gasp prove --json or gasp run --json")
+    ax, title = axes_or_new(ax), "The proved gap" if result.guarantee == "proved" else "The estimated gap"
+    ax.plot(np.arange(len(gaps_kms)) + 1, np.where(gaps_kms > 0, gaps_kms, np.nan), marker="o", color=colour(0))
+    ax.set(yscale="log", xlabel="Round", ylabel="Best cost less lower bound, km/s", title=f"{title}, round by round")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.grid(color="0.92")
+    ax.set_axisbelow(True)
+    return ax
+
+
 def least_bounds_kms(boxes: np.ndarray, edges_mjd2000: np.ndarray) -> np.ndarray:
     """Over the cells that depart between each two edges; infinite where there are none."""
     first, last, bounds_kms = boxes["first_departure_mjd2000"], boxes["last_departure_mjd2000"], known_bounds_kms(boxes)
