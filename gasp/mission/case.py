@@ -22,6 +22,9 @@ class Launch:
 @dataclass(frozen=True)
 class Leg:
     days: Range
+    dsm: bool | Literal["auto"] = False  # one deep-space manoeuvre; "auto": only if it pays
+    dsm_fraction: Range = (0.01, 0.99)
+    max_dsm_kms: float = inf
 
 
 @dataclass(frozen=True)
@@ -53,3 +56,7 @@ class Case(Displayed):
     max_total_dv_kms: float = inf
     title: str = ""
     reference: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    @property
+    def has_manoeuvres(self) -> bool:
+        return any(leg.dsm for leg in self.legs)

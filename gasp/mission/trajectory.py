@@ -39,9 +39,25 @@ class Event:
 
 
 @dataclass(frozen=True)
+class Manoeuvre:
+    mjd2000: float
+    r_km: Vector
+    v_in_kms: Vector
+    v_out_kms: Vector
+    dv_kms: float
+    kind: Literal["dsm"] = "dsm"
+
+
+@dataclass(frozen=True)
 class Trajectory(Displayed):
-    events: tuple[Event, ...]
+    events: tuple[Event | Manoeuvre, ...]
     broken_limits: tuple[str, ...] = ()
+    primer_peaks: tuple[float, ...] = ()  # one for each leg of an optimum: above 1, one more burn would pay
+
+    @property
+    def visits(self) -> tuple[Event, ...]:
+        """The events at a body."""
+        return tuple(event for event in self.events if isinstance(event, Event))
 
     @property
     def dv_kms(self) -> float:
@@ -53,9 +69,9 @@ class Trajectory(Displayed):
 
     @property
     def leg_days(self) -> tuple[float, ...]:
-        return tuple(end.mjd2000 - start.mjd2000 for start, end in pairwise(self.events))
+        return tuple(end.mjd2000 - start.mjd2000 for start, end in pairwise(self.visits))
 
     @property
     def c3_km2s2(self) -> float:
         """The launch energy: the square of the excess speed."""
-        return (self.events[0].vinf_out_kms or 0.0) ** 2
+        return (self.visits[0].vinf_out_kms or 0.0) ** 2
