@@ -44,7 +44,7 @@ def add_search_arguments(parser: Parser) -> None:
 def execute(options: Options) -> Status:
     case = case_from(options)
     check_destinations([options.json, options.cells], source=options.case)
-    announce_compilation()
+    announce_compilation("manoeuvres" if case.has_manoeuvres else "search")
     result = interruptibly(lambda: _search(case, options))
     write_result(result, options)
     if not result.complete:

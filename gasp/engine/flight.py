@@ -1,8 +1,8 @@
 """One trajectory, flown in plain floats. Everything that a search reports has passed through here."""
 
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf, isfinite, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from gasp.engine.problem import Encounter, encounters_of, terminal_burn_kms
 from gasp.errors import InputError
 from gasp.mission.case import Case
 from gasp.mission.coverage import read_point
-from gasp.mission.trajectory import Event, Trajectory
+from gasp.mission.trajectory import Event, Manoeuvre, Trajectory
 from gasp.physics.bodies import EPHEMERIDES
 from gasp.physics.burns import half_turn, oberth_factor, periapsis_km
 from gasp.physics.ephemeris import load_ephemeris
-from gasp.physics.leg import Place, heliocentric_kms, place, prograde_arc
+from gasp.physics.leg import Place, after_coast, heliocentric_kms, place, prograde_arc
 from gasp.physics.vector import Vector, length
 
 # How far past a limit still meets it: well above rounding, and well below anything that can be flown.
@@ -22,31 +22,51 @@ SLACK_KMS, SLACK_DAYS, SLACK_KM = 1e-8, 1e-8, 1e-4
 AT_REST = Vector(0.0, 0.0, 0.0)
 
 
+class Coast(NamedTuple):
+    """The part of a leg before its manoeuvre."""
+
+    fraction: float
+    excess_kms: Vector  # along the planet's own axes
+
+
 def evaluate(case: Case, at: Iterable[float]) -> Trajectory:
-    """Fly from the launch date in MJD2000 and the days of each leg. The result names any limit that it breaks."""
+    """Fly plain legs, from the launch in MJD2000 and the days of each. The result names any limit that it breaks."""
     trajectory = fly(case, read_point(case, at))
     if not isfinite(trajectory.dv_kms):
         raise InputError("no arc joins the planets at these dates; change a flight time")
     return trajectory
 
 
-def fly(case: Case, point: Iterable[float]) -> Trajectory:
-    dates = np.cumsum(list(point))
+def fly(case: Case, point: Iterable[float], coasts: Mapping[int, Coast] | None = None) -> Trajectory:
+    """`coasts` holds the legs that have a manoeuvre."""
+    dates, coasts = np.cumsum(list(point)), coasts or {}
     ephemeris = load_ephemeris(case.ephemeris, case.sequence, dates[0], dates[-1])
     with np.errstate(all="ignore"):
         places = [place(ephemeris, body, date) for body, date in enumerate(dates)]
-        arcs = [
-            prograde_arc(*ends, days, ephemeris.sun_gm_km3s2)
-            for ends, days in zip(pairwise(places), np.diff(dates), strict=True)
+        legs = [
+            _leg(places[leg : leg + 2], dates[leg : leg + 2], coasts.get(leg), ephemeris.sun_gm_km3s2)
+            for leg in range(len(case.legs))
         ]
-        excesses_kms = zip(
-            [None, *(a.arrival_kms for a in arcs)], [*(a.departure_kms for a in arcs), None], strict=True
-        )
-        events = tuple(
-            _event(case, *visit)
-            for visit in zip(case.sequence, dates, places, excesses_kms, encounters_of(case), strict=True)
-        )
+        departures_kms, arrivals_kms, manoeuvres = zip(*legs, strict=True)
+        excesses_kms = zip([None, *arrivals_kms], [*departures_kms, None], strict=True)
+        visits = zip(case.sequence, dates, places, excesses_kms, encounters_of(case), strict=True)
+        pairs = zip([_event(case, *visit) for visit in visits], [*manoeuvres, None], strict=True)
+    events = tuple(event for pair in pairs for event in pair if event)
     return Trajectory(events, tuple(_broken_limits(case, Trajectory(events))))
+
+
+def _leg(ends: list[Place], dates: np.ndarray, coast: Coast | None, gm_km3s2: float) -> tuple:
+    """The excess velocities at both ends, and the manoeuvre if there is one."""
+    (start, end), mjd2000 = ends, dates[0]
+    if coast is not None:
+        mjd2000 += coast.fraction * (dates[1] - dates[0])
+        start = after_coast(start, coast.excess_kms, mjd2000 - dates[0], gm_km3s2)
+    flight = prograde_arc(start, end, dates[1] - mjd2000, gm_km3s2)
+    if coast is None:
+        return flight.departure_kms, flight.arrival_kms, None
+    before_kms, after_kms = (_plain(heliocentric_kms(start, v)) for v in (AT_REST, flight.departure_kms))
+    burn = Manoeuvre(float(mjd2000), _plain(start.r_km), before_kms, after_kms, float(length(flight.departure_kms)))
+    return coast.excess_kms, flight.arrival_kms, burn
 
 
 def _event(case: Case, body: str, mjd2000: float, at: Place, excesses_kms: tuple, encounter: Encounter) -> Event:
@@ -90,7 +110,7 @@ def _broken_limits(case: Case, trajectory: Trajectory) -> Iterator[str]:
 
 def _limited_values(case: Case, trajectory: Trajectory) -> Iterator[tuple]:
     """What it is, its value, its lower and upper limit with their names, and the slack."""
-    (first, *passes, last), launch, free = trajectory.events, case.launch, ("zero", -inf)
+    (first, *passes, last), launch, free = trajectory.visits, case.launch, ("zero", -inf)
     opens, closes = launch.window_mjd2000
     yield "the launch date", first.mjd2000, ("the window", opens), ("the window", closes), SLACK_DAYS
     speeds = ("min_vinf_kms", launch.min_vinf_kms), ("max_vinf_kms", launch.max_vinf_kms)
@@ -99,6 +119,12 @@ def _limited_values(case: Case, trajectory: Trajectory) -> Iterator[tuple]:
     yield "the launch C3", trajectory.c3_km2s2, free, ("max_c3_km2s2", launch.max_c3_km2s2), c3_slack
     for count, (days, leg) in enumerate(zip(trajectory.leg_days, case.legs, strict=True), start=1):
         yield f"the time of leg {count}", days, ("its days", leg.days[0]), ("its days", leg.days[1]), SLACK_DAYS
+    for burn in (event for event in trajectory.events if isinstance(event, Manoeuvre)):
+        count = sum(visit.mjd2000 < burn.mjd2000 for visit in trajectory.visits)
+        where, most_kms = f"the manoeuvre of leg {count}", case.legs[count - 1].max_dsm_kms
+        yield where, burn.dv_kms, free, ("max_dsm_kms", most_kms), SLACK_KMS
+        spin_km2s = burn.r_km[0] * burn.v_in_kms[1] - burn.r_km[1] * burn.v_in_kms[0]
+        yield f"the angular momentum before {where}", spin_km2s, ("that of a prograde arc", 0.0), ("", inf), 0.0
     for count, (event, flyby) in enumerate(zip(passes, case.flybys, strict=True), start=1):
         where, radius_km = f"flyby {count} ({event.body})", event.periapsis_km or 0.0
         radii = ("min_radius_km", flyby.min_radius_km), ("max_radius_km", flyby.max_radius_km)

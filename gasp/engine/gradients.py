@@ -36,37 +36,37 @@ def differentiate(problem: Problem, point: np.ndarray, ways: np.ndarray, rows: n
         v = flight.departure_kms
         after = Vector(recast(v.x, LINEAR, 2), recast(v.y, LINEAR, 2), recast(v.z, LINEAR, 2))
         _write(rows[leg, NORTHWARD], recast(flight.northward, LINEAR, 2), leg)
-        if leg == 0:
-            _write_terminal(rows[leg], encounters[leg], after, leg)
-        else:
-            _write_flyby(rows[leg], encounters[leg], (before, after), leg)
+        own = flyby_rows(encounters[leg], before, after) if leg else terminal_rows(encounters[leg], after)
+        _write_all(rows[leg], own, leg)
         v = flight.arrival_kms
         before = Vector(recast(v.x, LINEAR, 0), recast(v.y, LINEAR, 0), recast(v.z, LINEAR, 0))
         for k in range(3):
             _write(rows[leg, EXCESS + k], after[k], leg)
             _write(rows[leg, EXCESS + 3 + k], before[k], leg + 1)
         mjd2000 += point[leg + 1]
-    _write_terminal(rows[len(ways)], encounters[len(ways)], before, len(ways))
+    _write_all(rows[len(ways)], terminal_rows(encounters[len(ways)], before), len(ways))
 
 
 @formula
-def _write_terminal(rows: np.ndarray, encounter: Encounter, excess_kms: Vector, index: int) -> None:
+def terminal_rows(encounter: Encounter, excess_kms: Vector) -> tuple:
+    """The rows up to NORTHWARD. There is no turn to limit."""
     speed_kms = length(excess_kms)
-    _write(rows[BURN], terminal_burn_kms(encounter, speed_kms), index)
-    _write(rows[SPEED_IN], speed_kms, index)
-    _write(rows[SPEED_OUT], speed_kms, index)
+    return terminal_burn_kms(encounter, speed_kms), speed_kms, speed_kms, 0.0 * speed_kms, 0.0 * speed_kms
 
 
 @formula
-def _write_flyby(rows: np.ndarray, encounter: Encounter, excesses_kms: tuple, index: int) -> None:
-    before, after = excesses_kms
-    u, v = length(before), length(after)
-    sine, cosine = half_turn((1.0 / u) * before, (1.0 / v) * after)
-    _write(rows[BURN], oberth_factor(u, v, sine, cosine) * (v - u), index)
-    _write(rows[SPEED_IN], u, index)
-    _write(rows[SPEED_OUT], v, index)
-    _write(rows[TURN_TO_SPARE], half_turn_sine_at(u, v, encounter["escape_km2s2"]) - sine, index)
-    _write(rows[TURN_PAST_LEAST], sine - half_turn_sine_at(u, v, encounter["far_escape_km2s2"]), index)
+def flyby_rows(encounter: Encounter, before_kms: Vector, after_kms: Vector) -> tuple:
+    u, v = length(before_kms), length(after_kms)
+    sine, cosine = half_turn((1.0 / u) * before_kms, (1.0 / v) * after_kms)
+    to_spare = half_turn_sine_at(u, v, encounter["escape_km2s2"]) - sine
+    past_least = sine - half_turn_sine_at(u, v, encounter["far_escape_km2s2"])
+    return oberth_factor(u, v, sine, cosine) * (v - u), u, v, to_spare, past_least
+
+
+@formula
+def _write_all(rows: np.ndarray, values: tuple, encounter: int) -> None:
+    for kind in range(len(values)):
+        _write(rows[kind], values[kind], encounter)
 
 
 @formula

@@ -10,6 +10,7 @@ from gasp.engine.cascade import Cascade
 from gasp.engine.cells import DATE, DAYS, join
 from gasp.engine.flight import fly
 from gasp.engine.hollows import hollows, likely_kms
+from gasp.engine.primer import with_primer
 from gasp.engine.problem import Problem
 from gasp.engine.refine import Optimum, Refiner, Start
 from gasp.engine.workers import Workers
@@ -83,7 +84,7 @@ class Optima:
         """Best first. After the best, only points at which the refinement came to rest count as optima."""
         if self.best is None:
             return ()
-        kept = [fly(self.case, self.best.point)]
+        kept = [with_primer(fly(self.case, self.best.point), self.refiner, self.best)]
         places = [(self.best.point.cumsum(), self.best.ways)]
         for optimum in sorted(self._found, key=lambda found: found.dv_kms):
             dates = optimum.point.cumsum()
@@ -92,7 +93,7 @@ class Optima:
             if all((ways != optimum.ways).any() or np.abs(dates - at).max() > DISTINCT_DAYS for at, ways in places):
                 flown = fly(self.case, optimum.point)
                 if not flown.broken_limits and self.best_kms <= flown.dv_kms <= self.threshold_kms:
-                    kept.append(flown)
+                    kept.append(with_primer(flown, self.refiner, optimum))
                     places.append((dates, optimum.ways))
         return tuple(sorted(kept, key=lambda trajectory: trajectory.dv_kms))
 

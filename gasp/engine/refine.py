@@ -20,7 +20,7 @@ from gasp.mission.case import Case
 INSET = 2e-10  # limits are tightened by this much, so that the end point is inside them
 NARROWEST = 1e-9  # two limits closer than this are an equality
 PRECISION_KMS = 1e-11
-MOST_STEPS, MOST_PASSES = 60, 5
+MOST_PASSES = 5
 SETTLED_KMS = 1e-7  # a further pass that gains less than this confirms the optimum
 LONGEST_UNIT_DAYS = 1000.0
 UNFLYABLE_KMS = 1e6
@@ -48,21 +48,32 @@ class Limit(NamedTuple):
 
 
 class Refiner:
+    """For plain legs. A subclass may add coordinates after the days, and rows after the excess velocities."""
+
+    most_steps, scaled_rows = 60, slice(row.EXCESS, row.ROWS)
+
     def __init__(self, case: Case, problem: Problem, inset: float = INSET) -> None:
         self.problem, self.max_total_days, self.inset = problem, case.max_total_days, inset
         self.lows, self.highs = np.array([case.launch.window_mjd2000, *(leg.days for leg in case.legs)], float).T
-        self.free = np.flatnonzero(self.highs > self.lows)
+        self.free, self.days = np.flatnonzero(self.highs > self.lows), slice(1, len(case.sequence))
         self.rows = np.zeros((len(case.sequence), row.ROWS, 1 + len(self.lows)))
         self.powered = np.flatnonzero(problem.encounters["max_burn_kms"][1:-1] > NARROWEST) + 1
-        limits = sorted(_limits(problem.encounters), key=lambda limit: limit.sign != 0)
+        self.smooth_costs = [(0, row.BURN), (len(case.legs), row.BURN)]
+        self.set_limits([])
+
+    def set_limits(self, extra: list[Limit]) -> None:
+        limits = sorted([*_limits(self.problem.encounters), *extra], key=lambda limit: limit.sign != 0)
         encounters, rows, signs, self.limits = np.array(limits).T
         self.limited, self.equalities = (encounters.astype(int), rows.astype(int)), np.count_nonzero(signs == 0)
         self.signs = np.where(signs == 0, 1.0, signs)
 
+    def fill(self, point: np.ndarray, ways: np.ndarray) -> None:
+        differentiate(self.problem, point, ways, self.rows)
+
     def prograde_ways(self, point: np.ndarray, wanted: np.ndarray | None = None) -> np.ndarray:
         """A wanted way is kept unless it is clearly retrograde, since SLSQP can mend a nearly polar arc."""
         ways = np.ones(len(point) - 1) if wanted is None else np.array(wanted)
-        differentiate(self.problem, point, ways, self.rows)
+        self.fill(point, ways)
         return np.where(self.rows[:-1, row.NORTHWARD, 0] >= (0 if wanted is None else -0.5), ways, -ways)
 
     def refine(self, start: Start, ceiling_kms: float, known: list[Optimum]) -> Optimum:
@@ -70,8 +81,8 @@ class Refiner:
         point, best = np.clip(start.point, self.lows, self.highs), Optimum(inf, start.point, start.ways, False)
         last_kms = inf
         for _ in range(MOST_PASSES):
-            point, has_converged = self._descend(point, start.ways)
-            dv_kms, miss = self._measure(point, start.ways)
+            point, has_converged = self.descend(point, start.ways)
+            dv_kms, miss = self.measure(point, start.ways)
             is_settled = has_converged and abs(last_kms - dv_kms) < SETTLED_KMS
             if miss <= 0 and dv_kms < best.dv_kms + SETTLED_KMS:
                 best = Optimum(dv_kms, point, start.ways, is_settled)
@@ -81,28 +92,28 @@ class Refiner:
             last_kms = dv_kms
         return best
 
-    def _measure(self, point: np.ndarray, ways: np.ndarray) -> tuple[float, float]:
+    def measure(self, point: np.ndarray, ways: np.ndarray) -> tuple[float, float]:
         """The cost, and by how much the worst limit is missed."""
-        differentiate(self.problem, point, ways, self.rows)
+        self.fill(point, ways)
         misses = self.signs * (self.limits - self.rows[self.limited][:, 0])
         misses[: self.equalities] = np.abs(misses[: self.equalities])
-        late_days = point[1:].sum() - self.max_total_days
-        return np.abs(self.rows[:, row.BURN, 0]).sum(), np.maximum(misses.max(), late_days) - NARROWEST
+        late_days = point[self.days].sum() - self.max_total_days
+        smooth_kms = sum(self.rows[place][0] for place in self.smooth_costs)
+        return smooth_kms + np.abs(self.rows[1:-1, row.BURN, 0]).sum(), np.maximum(misses.max(), late_days) - NARROWEST
 
-    def scales(self) -> np.ndarray:
-        """[coordinate, variable]: the days that a unit of each of SLSQP's variables stands for."""
-        slopes = self.rows[:-1, row.EXCESS :, 1 + self.free].reshape(-1, len(self.free))
-        spans_days = np.minimum((self.highs - self.lows)[self.free], LONGEST_UNIT_DAYS)
-        stretch = np.linalg.qr(np.vstack([np.nan_to_num(slopes, posinf=0, neginf=0), np.diag(1 / spans_days)]), "r")
-        scales = np.zeros((len(self.lows), len(self.free)))
-        scales[self.free] = np.linalg.inv(stretch)
+    def scales(self, free: np.ndarray) -> np.ndarray:
+        """[coordinate, variable]: the change that a unit of each of SLSQP's variables stands for."""
+        slopes = np.nan_to_num(np.concatenate(self.rows[:-1, self.scaled_rows])[:, 1 + free], posinf=0, neginf=0)
+        spans = np.minimum((self.highs - self.lows)[free], LONGEST_UNIT_DAYS)
+        scales = np.zeros((len(self.lows), len(free)))
+        scales[free] = np.linalg.inv(np.linalg.qr(np.vstack([slopes, np.diag(1 / spans)]), "r"))
         return scales
 
-    def _descend(self, origin: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, bool]:
+    def descend(self, origin: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, bool]:
         if not len(self.free):
             return origin, True
-        differentiate(self.problem, origin, ways, self.rows)
-        programme = _Programme(self, origin, ways, self.scales())
+        self.fill(origin, ways)
+        programme = _Programme(self, origin, ways, self.scales(self.free))
         first = np.r_[np.zeros(len(self.free)), np.nan_to_num(np.abs(self.rows[self.powered, row.BURN, 0]))]
         found = minimize(
             lambda z: programme.at(z)[0, 0],
@@ -110,7 +121,7 @@ class Refiner:
             jac=lambda z: programme.at(z)[0, 1:].copy(),
             method="SLSQP",
             constraints=programme.constraints(),
-            options={"ftol": PRECISION_KMS, "maxiter": MOST_STEPS},
+            options={"ftol": PRECISION_KMS, "maxiter": self.most_steps},
         )
         return programme.point(found.x), found.status in (0, 8)  # 8: no descent is left above rounding
 
@@ -120,23 +131,23 @@ class _Programme:
 
     def __init__(self, refiner: Refiner, origin: np.ndarray, ways: np.ndarray, scales: np.ndarray) -> None:
         self.refiner, self.origin, self.ways, self.scales = refiner, origin, ways, scales
-        encounters, slacks = len(refiner.rows), len(refiner.powered)
-        pick = np.eye(encounters * row.ROWS).reshape(encounters, row.ROWS, -1)
+        (encounters, kinds, _), slacks = refiner.rows.shape, len(refiner.powered)
+        pick = np.eye(encounters * kinds).reshape(encounters, kinds, -1)
         burns, own = pick[refiner.powered, row.BURN], np.eye(slacks)
-        total = pick[0, row.BURN] + pick[-1, row.BURN]
+        total = sum(pick[place] for place in refiner.smooth_costs)
         limited = refiner.signs[:, None] * pick[refiner.limited]
         self.mix, self.first_inequality = np.vstack([total, limited, burns, -burns]), 1 + refiner.equalities
         self.used = np.flatnonzero(self.mix.any(axis=0))
         self.mix = self.mix[:, self.used]
 
         # What is linear in the variables: the slacks, the limits' constants, and the limits on dates.
-        free, days = refiner.free, scales[1:].sum(axis=0)
+        free, days = refiner.free, scales[refiner.days].sum(axis=0)
         dates = [
             np.c_[(origin - refiner.lows)[free], scales[free]],
             np.c_[(refiner.highs - origin)[free], -scales[free]],
         ]
         if refiner.max_total_days < inf and days.any():
-            dates.append(np.r_[refiner.max_total_days - refiner.inset - origin[1:].sum(), -days][None])
+            dates.append(np.r_[refiner.max_total_days - refiner.inset - origin[refiner.days].sum(), -days][None])
         on_dates = np.vstack(dates)
         self.linear = np.zeros((len(self.mix) + len(on_dates), 1 + len(free) + slacks))
         self.linear[0, 1 + len(free) :] = 1
@@ -153,7 +164,7 @@ class _Programme:
     def at(self, z: np.ndarray) -> np.ndarray:
         if (key := z.tobytes()) != self._latest[0]:
             rows = self.refiner.rows
-            differentiate(self.refiner.problem, self.point(z), self.ways, rows)
+            self.refiner.fill(self.point(z), self.ways)
             mixed, table = self.mix @ rows.reshape(-1, rows.shape[2])[self.used], self.linear.copy()
             table[:, 0] += self.linear[:, 1:] @ z
             if np.isfinite(mixed.sum()):

@@ -2,7 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from math import inf
+
+import numpy as np
 
 from gasp.engine.cascade import Cascade
 from gasp.engine.diagnosis import check_total_days, explain_failure
@@ -15,8 +19,9 @@ from gasp.engine.tiling import tile
 from gasp.engine.warmup import compile_kernels
 from gasp.engine.workers import OutOfTimeError, Workers
 from gasp.errors import InputError, NoTrajectoryError, blaming
-from gasp.mission.case import Case
+from gasp.mission.case import Case, Leg
 from gasp.mission.result import Result, Round
+from gasp.mission.trajectory import Trajectory
 from gasp.mission.values import non_negative, positive
 from gasp.physics.bodies import EPHEMERIDES
 
@@ -43,24 +48,58 @@ def search(
         margin_kms = non_negative(margin_kms)
     check_budget(seconds, threads)
     check_total_days(case)
-    tiles = tile(case, encounter_dates(case, case.launch.window_mjd2000))
-    compile_kernels()
+    progress = progress or (lambda _: None)
+    plain = replace(case, legs=tuple(Leg(leg.days) for leg in case.legs))
+    tiles = tile(plain, encounter_dates(plain, plain.launch.window_mjd2000))
+    if not case.has_manoeuvres:
+        compile_kernels()
+        with Workers(threads, seconds) as workers:
+            return _pruned(case, margin_kms, tiles, workers, progress)
+
+    from gasp.engine.manoeuvres.run import search_manoeuvres
+    from gasp.engine.manoeuvres.warmup import compile_manoeuvre_kernels
+
+    compile_manoeuvre_kernels()
+    started = time.perf_counter()
+    known: tuple[Trajectory, ...] = ()
+    with Workers(threads, seconds) as workers:
+        if all(leg.dsm is not True for leg in case.legs):  # optional manoeuvres must never make matters worse
+            with suppress(NoTrajectoryError):
+                known = _pruned(plain, 0.0, tiles, workers, lambda _: None).solutions
+        solutions, is_complete = search_manoeuvres(case, margin_kms, known, workers, progress)
+    threshold_kms = min([case.max_total_dv_kms, *(best.dv_kms + margin_kms for best in solutions[:1])])
+    return Result(
+        case=case,
+        sun_gm_km3s2=EPHEMERIDES[case.ephemeris].sun_gm_km3s2,
+        solutions=solutions,
+        guarantee="heuristic",
+        complete=is_complete,
+        lower_bound_kms=None,
+        margin_kms=margin_kms,
+        threshold_kms=threshold_kms,
+        cells=(),
+        rounds=(),
+        work=workers.work(started),
+    )
+
+
+def _pruned(
+    case: Case, margin_kms: float, tiles: list[np.ndarray], workers: Workers, progress: Callable[[Round], None]
+) -> Result:
     started, problem = time.perf_counter(), pose(case)
     space, optima = Space(case, Cascade(problem, tiles)), Optima(case, problem, margin_kms)
     rounds: list[Round] = []
-    with Workers(threads, seconds) as workers:
-        try:
-            optima.try_points(scout(case, problem, workers), workers)
-            space.expand(workers)
-            for state in _rounds(space, optima, workers):
-                rounds.append(state)
-                if progress:
-                    progress(state)
-            is_complete = True
-        except OutOfTimeError:
-            space.prune(optima.threshold_kms + ROUNDING_KMS)
-            rounds.append(_state(space, optima))
-            is_complete = False
+    try:
+        optima.try_points(scout(case, problem, workers), workers)
+        space.expand(workers)
+        for state in _rounds(space, optima, workers):
+            rounds.append(state)
+            progress(state)
+        is_complete = True
+    except OutOfTimeError:
+        space.prune(optima.threshold_kms + ROUNDING_KMS)
+        rounds.append(_state(space, optima))
+        is_complete = False
     if is_complete and optima.best_kms == inf:
         raise NoTrajectoryError(explain_failure(case, is_certain=not space.cascades))
     solutions = optima.solutions()

@@ -14,6 +14,7 @@ from gasp.engine.cascade import Cascade
 from gasp.engine.cells import CELL
 from gasp.engine.expansion import expand
 from gasp.engine.hollows import hollows
+from gasp.engine.primer import compile_primer
 from gasp.engine.problem import pose
 from gasp.engine.refine import Refiner
 from gasp.engine.scout import scout
@@ -27,7 +28,7 @@ TRIVIAL = Case(("Earth", "Mars"), Launch((0.0, 1.0)), (Leg((200.0, 201.0)),), ()
 
 @cache
 def compile_kernels() -> None:
-    in_two_processes("search", _compile_expansions, compile_bounds)
+    in_two_processes("search", compile_expansions, compile_bounds)
 
 
 def in_two_processes(task: str, here: Callable[[], None], elsewhere: Callable[[], None]) -> None:
@@ -54,7 +55,7 @@ def one_cell() -> np.ndarray:
     return cells
 
 
-def _compile_expansions() -> None:
+def compile_expansions() -> None:
     compile_refinement()
     expand(one_cell(), pose(TRIVIAL), 0)
 
@@ -69,3 +70,4 @@ def compile_bounds() -> None:
         scout(TRIVIAL, problem, workers)
         Cascade(problem, [one_cell()]).sweep(Aim(inf, inf, inf, 1), workers)
     hollows(one_cell(), inf)
+    compile_primer(problem.encounters[0])

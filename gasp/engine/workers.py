@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from math import inf
+from math import ceil, inf
 from threading import Event
 from typing import Self, TypeVar
 
@@ -41,20 +41,20 @@ class Workers:
         self._pool.shutdown(cancel_futures=True)
 
     def work(self, started: float) -> dict[str, float]:
-        counts = {name: self.counts[name] for name in ("expansions", "flyby_bounds", "refinements")}
+        counts = {name: self.counts[name] for name in ("expansions", "flyby_bounds", "refinements", *self.counts)}
         return {"seconds": time.perf_counter() - started, **counts}
 
     def check_time(self) -> None:
         if time.monotonic() > self.deadline or self.stop.is_set():
             raise OutOfTimeError
 
-    def over(self, items: np.ndarray, task: Callable[[np.ndarray], Outcome], grain: int = 1) -> list[Outcome]:
+    def over(self, items: np.ndarray, task: Callable[[np.ndarray], Outcome], grain: float = 1) -> list[Outcome]:
         """`grain` is how many items take as long as one cell."""
 
         def timed(part: np.ndarray) -> Outcome:
             self.check_time()
             return task(part)
 
-        step = min(max(len(items) // (4 * self.threads) + 1, SHORTEST_SLICE * grain), LONGEST_SLICE * grain)
+        step = ceil(min(max(len(items) // (4 * self.threads) + 1, SHORTEST_SLICE * grain), LONGEST_SLICE * grain))
         parts = [items[first : first + step] for first in range(0, len(items), step)]
         return list(self._pool.map(timed, parts) if self.threads > 1 and len(parts) > 1 else map(timed, parts))

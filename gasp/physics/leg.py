@@ -9,13 +9,14 @@ from typing import NamedTuple
 from gasp.physics import lambert
 from gasp.physics.bodies import DAY_S
 from gasp.physics.ephemeris import Ephemeris, state
+from gasp.physics.kepler import coast
 from gasp.physics.vector import Vector, cross, dot, length
 from taylor.functions import centre, constant_like, hypot
 from taylor.generic import Number, formula
 
 
 class Place(NamedTuple):
-    """A planet at an instant."""
+    """A planet at an instant, or a spacecraft about to manoeuvre."""
 
     r_km: Vector
     radial: Vector
@@ -41,6 +42,11 @@ class Arc(NamedTuple):
 @formula
 def place(ephemeris: Ephemeris, body: int, mjd2000: Number) -> Place:
     r_km, v_kms = state(ephemeris, body, mjd2000)
+    return _place_of(r_km, v_kms)
+
+
+@formula
+def _place_of(r_km: Vector, v_kms: Vector) -> Place:
     radial = (1.0 / length(r_km)) * r_km
     spin_kms = cross(radial, v_kms)
     transverse_kms = length(spin_kms)
@@ -52,6 +58,13 @@ def place(ephemeris: Ephemeris, body: int, mjd2000: Number) -> Place:
 def heliocentric_kms(at: Place, excess_kms: Vector) -> Vector:
     in_plane = (at.radial_kms + excess_kms.x) * at.radial + (at.transverse_kms + excess_kms.y) * at.transverse
     return in_plane + excess_kms.z * at.normal
+
+
+@formula
+def after_coast(start: Place, excess_kms: Vector, days: Number, gm_km3s2: float) -> Place:
+    """An arc from this place has the manoeuvre as its excess velocity at departure."""
+    r_km, v_kms = coast(start.r_km, heliocentric_kms(start, excess_kms), days * DAY_S, gm_km3s2)
+    return _place_of(r_km, v_kms)
 
 
 @formula
@@ -109,5 +122,10 @@ def short_way_northward(start: Place, end: Place) -> Number:
 
 
 @formula
+def prograde_way(start: Place, end: Place) -> float:
+    return 1.0 if centre(short_way_northward(start, end)) >= 0 else -1.0
+
+
+@formula
 def prograde_arc(start: Place, end: Place, days: Number, gm_km3s2: float) -> Arc:
-    return arc(start, end, days, 1.0 if centre(short_way_northward(start, end)) >= 0 else -1.0, gm_km3s2)
+    return arc(start, end, days, prograde_way(start, end), gm_km3s2)

@@ -1,0 +1,33 @@
+"""The distinct rough minima found so far, best first."""
+
+import numpy as np
+
+MOST_KEPT = 600
+NICHE_DAYS, NICHE_SHARE = 12.0, 0.04  # minima whose dates all agree this well, or by this share of a leg, are one
+WEARINESS_KMS = 0.3  # added to a minimum's merit for each doubling of the hops tried from it
+
+
+class Archive:
+    def __init__(self, visits: int, size: int) -> None:
+        self.visits, self.merits_kms, self.points, self.hops = visits, np.empty(0), np.empty((0, size)), np.empty(0)
+
+    def add(self, found: np.ndarray) -> None:
+        found = found[found[:, 0] < np.inf]
+        merits_kms, points = np.r_[self.merits_kms, found[:, 0]], np.vstack([self.points, found[:, 1:]])
+        hops, dates = np.r_[self.hops, np.zeros(len(found))], points[:, : self.visits].cumsum(axis=1)
+        reaches_days = np.maximum(NICHE_SHARE * points[:, : self.visits] * (np.arange(self.visits) > 0), NICHE_DAYS)
+        is_kept = np.arange(len(points)) < len(self.points)
+        for new in range(len(self.points), len(points)):
+            twins = np.flatnonzero(is_kept & (np.abs(dates[:, 0] - dates[new, 0]) < NICHE_DAYS))
+            twins = twins[(np.abs(dates[twins] - dates[new]) < reaches_days[new]).all(axis=1)]
+            if merits_kms[new] < merits_kms[twins].min(initial=np.inf):
+                is_kept[twins], is_kept[new], hops[new] = False, True, hops[twins].max(initial=0)
+        order = np.flatnonzero(is_kept)[np.argsort(merits_kms[is_kept], kind="stable")][:MOST_KEPT]
+        self.merits_kms, self.points, self.hops = merits_kms[order], points[order], hops[order]
+
+    def parents(self, count: int) -> np.ndarray:
+        """The cheap and the little tried, so that no one family takes all the effort."""
+        priorities_kms = self.merits_kms + WEARINESS_KMS * np.log2(1 + self.hops / 8)
+        chosen = np.resize(np.argsort(priorities_kms, kind="stable")[: max(count // 4, 1)], count)
+        np.add.at(self.hops, chosen, 1)
+        return self.points[chosen]

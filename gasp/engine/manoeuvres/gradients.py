@@ -1,0 +1,98 @@
+"""The rows of `gasp.engine.gradients`, and a few more, for a point with manoeuvres.
+
+The six variables of a series are a leg's departure, days and four numbers; or a flyby's two excess velocities.
+"""
+
+import numpy as np
+
+from gasp.engine.gradients import EXCESS, NORTHWARD, flyby_rows, terminal_rows
+from gasp.engine.manoeuvres.layout import NO_SLOT
+from gasp.engine.primer import LINEAR, nudged
+from gasp.engine.problem import Problem
+from gasp.physics.compiled import kernel
+from gasp.physics.leg import after_coast, arc, place, prograde_way
+from gasp.physics.vector import Vector
+from taylor.generic import formula
+from taylor.series import Series, filled, term, with_term
+
+ARRIVING = EXCESS + 3
+IMPULSE = EXCESS + 6  # and the two after it: the manoeuvre of the leg that starts here
+COAST_NORTHWARD = IMPULSE + 3
+IMPULSE_SIZE = COAST_NORTHWARD + 1  # left for the caller to fill
+ROWS = IMPULSE_SIZE + 1
+
+
+@kernel
+def differentiate(problem: Problem, slots: np.ndarray, point: np.ndarray, ways: np.ndarray, rows: np.ndarray) -> None:
+    fill_rows(problem, slots, point, ways, rows)
+
+
+@formula
+def fill_rows(problem: Problem, slots: np.ndarray, point: np.ndarray, ways: np.ndarray, rows: np.ndarray) -> None:
+    """A way of 0 becomes the prograde one. An excess velocity of NaN becomes the one that needs no manoeuvre."""
+    mjd2000 = point[0]
+    for leg in range(len(slots)):
+        _fill_leg(problem, (leg, slots[leg], mjd2000), point, ways, rows[leg])
+        mjd2000 += point[leg + 1]
+    for index in range(len(slots) + 1):
+        is_flyby = 0 < index < len(slots)
+        before = rows[index - 1, ARRIVING:IMPULSE] if index else rows[index, EXCESS:ARRIVING]
+        after = rows[index, EXCESS:ARRIVING] if is_flyby else before
+        u, v = nudged(before[:, 0], 0), nudged(after[:, 0], 3)
+        encounter = problem.encounters[index]
+        values = flyby_rows(encounter, u, v) if is_flyby else terminal_rows(encounter, u)
+        for kind in range(len(values)):
+            _chain(rows[index, kind], values[kind], before, after)
+
+
+@formula
+def _variable(value: float, index: int) -> Series:
+    return with_term(filled(LINEAR, value), index, 1.0)
+
+
+@formula
+def _fill_leg(problem: Problem, where: tuple, point: np.ndarray, ways: np.ndarray, rows: np.ndarray) -> None:
+    (leg, slot, mjd2000), ephemeris, zero = where, problem.ephemeris, filled(LINEAR, 0.0)
+    date, days, gm_km3s2 = _variable(mjd2000, 1), _variable(point[leg + 1], 2), ephemeris.sun_gm_km3s2
+    start, end = place(ephemeris, leg, date), place(ephemeris, leg + 1, date + days)
+    leaving_kms, coast_northward = Vector(zero, zero, zero), zero + 1.0
+    if slot != NO_SLOT:
+        if np.isnan(point[slot + 1]):
+            direct_kms = arc(start, end, days, prograde_way(start, end), gm_km3s2).departure_kms
+            for k in range(3):
+                point[slot + 1 + k] = term(direct_kms[k], 0)
+        fraction = _variable(point[slot], 3)
+        leaving_kms = nudged(point[slot + 1 :], 3)
+        start, days = after_coast(start, leaving_kms, fraction * days, gm_km3s2), (1.0 - fraction) * days
+        coast_northward = start.normal.z
+    if ways[leg] == 0:
+        ways[leg] = prograde_way(start, end)
+    flight = arc(start, end, days, ways[leg], gm_km3s2)
+    for k in range(3):
+        _write(rows[EXCESS + k], flight.departure_kms[k] if slot == NO_SLOT else leaving_kms[k], leg, slot)
+        _write(rows[IMPULSE + k], zero if slot == NO_SLOT else flight.departure_kms[k], leg, slot)
+        _write(rows[ARRIVING + k], flight.arrival_kms[k], leg, slot)
+    _write(rows[NORTHWARD], flight.northward, leg, slot)
+    _write(rows[COAST_NORTHWARD], coast_northward, leg, slot)
+
+
+@formula
+def _write(row: np.ndarray, x: Series, leg: int, slot: int) -> None:
+    """Only the leg's own columns are written; the others stay zero."""
+    row[0] = term(x, 0)
+    for k in range(leg + 1):
+        row[1 + k] = term(x, 1)
+    row[2 + leg] = term(x, 2)
+    for k in range(0 if slot == NO_SLOT else 4):
+        row[1 + slot + k] = term(x, 3 + k)
+
+
+@formula
+def _chain(row: np.ndarray, x: Series, before: np.ndarray, after: np.ndarray) -> None:
+    row[0] = term(x, 0)
+    for column in range(1, len(row)):
+        row[column] = 0.0
+    for k in range(3):
+        first, second = term(x, 1 + k), term(x, 4 + k)
+        for column in range(1, len(row)):
+            row[column] += first * before[k, column] + second * after[k, column]

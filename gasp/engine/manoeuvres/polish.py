@@ -1,0 +1,87 @@
+"""From a rough minimum to an exact one, by SLSQP.
+
+A manoeuvre's size is a cone with its tip at zero, where many optima lie. So the tip is first rounded. A manoeuvre that
+then stays small is pinned to zero by three equalities, and the cost of the others is made exact.
+"""
+
+from collections.abc import Collection
+from math import inf
+
+import numpy as np
+
+from gasp.engine.flight import Coast, fly
+from gasp.engine.gradients import EXCESS
+from gasp.engine.manoeuvres.gradients import COAST_NORTHWARD, IMPULSE, IMPULSE_SIZE, ROWS, differentiate
+from gasp.engine.manoeuvres.layout import NO_SLOT, layout_of
+from gasp.engine.problem import Problem
+from gasp.engine.refine import NARROWEST, Limit, Optimum, Refiner, Start
+from gasp.mission.case import Case
+from gasp.mission.trajectory import Trajectory
+from gasp.physics.vector import Vector
+
+ROUNDED_KMS, SHARP_KMS = 1e-3, 1e-7  # the radius of the tip
+PINNED_KMS = 8e-3  # smaller than this with a rounded tip, a manoeuvre gains under 1% of its size
+OMITTED_KMS = 1e-6
+
+
+class Polisher(Refiner):
+    most_steps, scaled_rows = 250, slice(EXCESS, COAST_NORTHWARD)
+
+    def __init__(self, case: Case, problem: Problem) -> None:
+        super().__init__(case, problem)
+        self.case, self.layout, self.tip_kms = case, layout_of(case), ROUNDED_KMS
+        self.lows, self.highs = self.layout.lows, self.layout.highs
+        self.free = np.flatnonzero(self.highs > self.lows)
+        self.rows = np.zeros((len(case.sequence), ROWS, 1 + len(self.lows)))
+        self.burning = np.flatnonzero(self.layout.slots != NO_SLOT).tolist()
+
+    def fill(self, point: np.ndarray, ways: np.ndarray) -> None:
+        differentiate(self.problem, self.layout.slots, point, ways, self.rows)
+        impulses = self.rows[:-1, IMPULSE:COAST_NORTHWARD]
+        products = (impulses[..., :1] * impulses).sum(axis=1)
+        self.rows[:-1, IMPULSE_SIZE] = products / (sizes_kms := np.sqrt(products[:, :1] + self.tip_kms**2))
+        self.rows[:-1, IMPULSE_SIZE, :1] = sizes_kms
+
+    def pin(self, legs: Collection[int], tip_kms: float) -> None:
+        limits_kms, loose = self.layout.max_dsm_kms, [leg for leg in self.burning if leg not in legs]
+        self.tip_kms, self.smooth_costs[2:] = tip_kms, [(leg, IMPULSE_SIZE) for leg in loose]
+        self.set_limits(
+            [Limit(leg, IMPULSE + k, 0, 0.0) for leg in legs for k in range(3)]
+            + [Limit(leg, COAST_NORTHWARD, 1, 0.0) for leg in self.burning]
+            + [
+                Limit(leg, IMPULSE_SIZE, -1, np.hypot(limits_kms[leg], tip_kms))
+                for leg in loose
+                if limits_kms[leg] < inf
+            ]
+        )
+
+    def small_manoeuvres(self, point: np.ndarray, ways: np.ndarray, size_kms: float) -> list[int]:
+        self.fill(point, ways)
+        sizes_kms = np.linalg.norm(self.rows[:, IMPULSE:COAST_NORTHWARD, 0], axis=1)
+        is_at_limit = sizes_kms[:-1] > 0.9 * self.layout.max_dsm_kms
+        return [leg for leg in self.burning if sizes_kms[leg] < size_kms and not is_at_limit[leg]]
+
+    def polish(self, rough: np.ndarray, ceiling_kms: float) -> Optimum:
+        ways, barred = (
+            np.zeros(len(self.case.legs)),
+            [k for k in self.burning if self.layout.max_dsm_kms[k] <= NARROWEST],
+        )
+        self.pin(barred, ROUNDED_KMS)
+        self.fill(rough, ways)  # chooses the ways
+        point, _ = self.descend(rough, ways)
+        self.pin({*barred, *self.small_manoeuvres(point, ways, PINNED_KMS)}, SHARP_KMS)
+        return self.refine(Start(point, ways), ceiling_kms, [])
+
+    def trajectory(self, point: np.ndarray) -> Trajectory:
+        """An optional manoeuvre of no size is left out, unless the leg then has no plain arc of the same cost."""
+        numbers = {leg: point[self.layout.slots[leg] :][:4] for leg in self.burning}
+        coasts = {leg: Coast(fraction, Vector(*excess_kms)) for leg, (fraction, *excess_kms) in numbers.items()}
+        dates = point[: self.days.stop]
+        flown = fly(self.case, dates, coasts)
+        for leg in self.small_manoeuvres(point, np.zeros(len(self.case.legs)), OMITTED_KMS):
+            if self.case.legs[leg].dsm == "auto":
+                fewer = {other: coast for other, coast in coasts.items() if other != leg}
+                plainer = fly(self.case, dates, fewer)
+                if not plainer.broken_limits and plainer.dv_kms <= flown.dv_kms + OMITTED_KMS:
+                    flown, coasts = plainer, fewer
+        return flown

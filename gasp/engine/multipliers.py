@@ -1,0 +1,48 @@
+"""The Lagrange multipliers of an optimum: those that best cancel the gradient of its cost (Karush–Kuhn–Tucker)."""
+
+from math import inf
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from gasp.engine.gradients import BURN
+from gasp.engine.refine import Refiner
+
+ACTIVE, ACTIVE_DAYS = 1e-6, 1e-7
+
+
+def lagrangian(refiner: Refiner, point: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, float]:
+    """The weight of each of the refiner's rows in the Lagrangian, and the price of a day of total flight time."""
+    refiner.fill(point, ways)
+    rows, weights = refiner.rows, np.zeros(refiner.rows.shape[:2])
+    weights[tuple(np.transpose(refiner.smooth_costs))] = 1
+    unknowns: list[tuple] = []  # the row, and the range of its weight
+    for index in range(1, len(rows) - 1):
+        if abs(rows[index, BURN, 0]) < ACTIVE:
+            unknowns.append(((index, BURN), -1.0, 1.0))
+        else:
+            weights[index, BURN] = np.sign(rows[index, BURN, 0])
+    for k, place in enumerate(zip(*refiner.limited, strict=True)):
+        if abs(rows[place][0] - refiner.limits[k]) < ACTIVE:
+            is_equality, is_floor = k < refiner.equalities, refiner.signs[k] > 0
+            unknowns.append(
+                (place, -inf if is_equality or is_floor else 0.0, inf if is_equality or not is_floor else 0.0)
+            )
+    total_days = np.zeros(len(point))
+    total_days[refiner.days] = is_longest = point[refiner.days].sum() > refiner.max_total_days - ACTIVE_DAYS
+
+    columns, ranges = (
+        np.array([*(rows[u[0]][1:] for u in unknowns), total_days]),
+        [*(u[1:] for u in unknowns), (0, inf)],
+    )
+    found, gradient = np.zeros(len(columns)), np.tensordot(weights[weights != 0], rows[weights != 0][:, 1:], 1)
+    if (scales := refiner.scales(inside(refiner, point))).size and np.isfinite(columns.sum() + gradient.sum()):
+        found = lsq_linear((columns @ scales).T, -gradient @ scales, np.transpose(ranges), "bvls", tol=1e-14).x
+    for (place, *_), weight in zip(unknowns, found[:-1], strict=True):
+        weights[place] += weight
+    return weights, float(found[-1] * is_longest)
+
+
+def inside(refiner: Refiner, point: np.ndarray) -> np.ndarray:
+    """The coordinates that are at neither end of their ranges."""
+    return np.flatnonzero((point > refiner.lows + ACTIVE_DAYS) & (point < refiner.highs - ACTIVE_DAYS))
