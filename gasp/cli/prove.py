@@ -12,6 +12,7 @@ from gasp.cli.run import add_search_arguments, write_result
 from gasp.cli.status import Status
 from gasp.cli.streams import STANDARD_OUTPUT, announce_compilation, check_destinations, tell
 from gasp.errors import InputError
+from gasp.mission.plain import require_plain
 from gasp.mission.values import provable_gap
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def execute(options: Options) -> Status:
     from gasp.physics.compiled import is_cached
 
     case, stop = case_from(options), Event()
+    require_plain(case, "proof")
     if options.certificate in STANDARD_OUTPUT or options.resume in STANDARD_OUTPUT:
         raise InputError("a certificate or a checkpoint cannot go to standard output; name a file")
     check_destinations([options.json, options.cells, options.certificate, options.resume], source=options.case)

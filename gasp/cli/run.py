@@ -9,7 +9,8 @@ from gasp.cli.arguments import Commands, Options, Parser, add_case_arguments, ca
 from gasp.cli.interrupt import interruptibly
 from gasp.cli.status import Status
 from gasp.cli.streams import announce_compilation, check_destinations, deliver, show, tell
-from gasp.errors import InputError
+from gasp.errors import InputError, blaming
+from gasp.mission.plain import require_plain
 from gasp.mission.values import non_negative, positive
 
 if TYPE_CHECKING:
@@ -43,6 +44,9 @@ def add_search_arguments(parser: Parser) -> None:
 
 def execute(options: Options) -> Status:
     case = case_from(options)
+    if options.cells is not None:
+        with blaming("--cells"):
+            require_plain(case, "cells")
     check_destinations([options.json, options.cells], source=options.case)
     announce_compilation()
     result = interruptibly(lambda: _search(case, options))

@@ -20,6 +20,7 @@ from gasp.engine.warmup import compile_kernels
 from gasp.engine.workers import Workers
 from gasp.errors import InputError, blaming
 from gasp.mission.case import Case
+from gasp.mission.plain import require_plain
 from gasp.mission.result import CELL
 from gasp.mission.values import positive
 
@@ -53,6 +54,7 @@ def prune_grid(
 
     The report expands each box once. With `pieces` along each side, the same boxes get tighter bounds.
     """
+    require_plain(case, "grid")
     with blaming("pieces"):
         if not positive(pieces).is_integer():
             raise InputError(f"expected a whole number, not {pieces}")

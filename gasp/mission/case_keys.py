@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from gasp.errors import InputError, blaming
 from gasp.mission.case import Range
@@ -54,6 +54,19 @@ def _eccentricity(value: object) -> float:
     if not 0 <= (eccentricity := number(value)) < 1:
         raise InputError(f"a captured orbit needs at least 0 and less than 1, not {eccentricity:g}")
     return eccentricity
+
+
+def _dsm(value: object) -> bool | Literal["auto"]:
+    word = lookup(str(value), ("true", "false", "auto")) if isinstance(value, bool | str) else None
+    if word is None:
+        raise InputError(f'expected true, false or "auto", not {quoted(value)}')
+    return "auto" if word == "auto" else word == "true"
+
+
+def _fraction(value: object) -> float:
+    if not 0 < (fraction := number(value)) < 1:
+        raise InputError(f"a share of the leg's time must be more than 0 and less than 1, not {fraction:g}")
+    return fraction
 
 
 def _table(value: object) -> dict[str, Any]:
@@ -117,9 +130,9 @@ TABLES: dict[str, dict[str, Reader]] = {
         "days": partial(ordered_pair, read=positive, example="[100, 500]"),
         "revolutions": _unsupported("whole revolutions", 0),
         "resonant": _unsupported("resonant legs", False),
-        "dsm": _unsupported("deep-space manoeuvres", False),
-        "dsm_fraction": _unsupported("deep-space manoeuvres", [0.01, 0.99], (0.01, 0.99)),
-        "max_dsm_kms": _unsupported("deep-space manoeuvres"),
+        "dsm": _dsm,
+        "dsm_fraction": partial(ordered_pair, read=_fraction, example="[0.01, 0.99]"),
+        "max_dsm_kms": upper_limit,
         "thrust": _unsupported("low thrust", False),
     },
     # These take their meaning from the sequence, so they are kept as written until it is known.

@@ -19,8 +19,9 @@ LOWEST_SURFACE = 0.9
 def make_case(keys: Mapping[str, Any]) -> Case:
     """Build a case from a dict with the keys of a case file.
 
-    >>> make_case({"sequence": ["Earth", "Mars"], "launch": {"window": ["2028-01-01", "2030-01-01"]}}).legs
-    (Leg(days=(30.0, 780.0)),)
+    >>> case = make_case({"sequence": ["Earth", "Mars"], "launch": {"window": ["2028-01-01", "2030-01-01"]}})
+    >>> case.legs[0].days
+    (30.0, 780.0)
     """
     values = read_table(keys)
     if "sequence" not in values:
@@ -61,8 +62,16 @@ def _legs(tables: list[object], sequence: tuple[str, ...]) -> tuple[Leg, ...]:
     legs = []
     for count, (table, pair) in enumerate(zip(tables or [{}] * len(pairs), pairs, strict=True), start=1):
         with blaming(f"leg {count}"):
-            legs.append(Leg(**{"days": chosen_days(*pair)} | read_table(table, "leg")))
+            legs.append(_leg(table, *pair))
     return tuple(legs)
+
+
+def _leg(table: object, origin: str, destination: str) -> Leg:
+    leg = Leg(**{"days": chosen_days(origin, destination)} | read_table(table, "leg"))
+    for key in ("dsm_fraction", "max_dsm_kms"):
+        if not leg.dsm and getattr(leg, key) != getattr(Leg(leg.days), key):
+            raise InputError(f'{key} needs dsm = true or "auto"; add that, or remove the key')
+    return leg
 
 
 def _flybys(table: object, bodies: tuple[str, ...]) -> tuple[Flyby, ...]:

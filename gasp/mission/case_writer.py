@@ -5,7 +5,7 @@ from dataclasses import asdict, fields
 from math import inf
 from typing import Any
 
-from gasp.mission.case import Case, Flyby
+from gasp.mission.case import Case, Flyby, Leg
 
 
 def case_to_keys(case: Case) -> dict[str, Any]:
@@ -19,7 +19,7 @@ def case_to_keys(case: Case) -> dict[str, Any]:
             "max_total_days": case.max_total_days,
             "max_total_dv_kms": case.max_total_dv_kms,
             "launch": _given({"window": list(launch.pop("window_mjd2000")), **launch}),
-            "leg": [{"days": list(leg.days)} for leg in case.legs],
+            "leg": [_leg_keys(leg) for leg in case.legs],
             "flyby": _given({field.name: _flyby_limit(case, field.name) for field in fields(Flyby)}),
             "arrival": _given(asdict(case.arrival)),
             "reference": _dates_and_infinities_as_text(case.reference) or None,
@@ -29,6 +29,11 @@ def case_to_keys(case: Case) -> dict[str, Any]:
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value not in (None, inf)}
+
+
+def _leg_keys(leg: Leg) -> dict[str, Any]:
+    manoeuvre = {"dsm": leg.dsm, "dsm_fraction": list(leg.dsm_fraction), "max_dsm_kms": leg.max_dsm_kms}
+    return {"days": list(leg.days)} | (_given(manoeuvre) if leg.dsm else {})
 
 
 def _flyby_limit(case: Case, key: str) -> object:

@@ -25,6 +25,11 @@ def canned_cases() -> list[str]:
     return sorted((path.stem for path in CANNED_FOLDER.glob("*.toml")), key=str.casefold)
 
 
+def plain_cases() -> list[str]:
+    """The canned cases without manoeuvres, whose whole space a search bounds."""
+    return [name for name in canned_cases() if not load_case(name).has_manoeuvres]
+
+
 def load_case(name_or_path: FilePath, *, launch: str | None = None, ephemeris: str | None = None) -> Case:
     """Read a canned case, a TOML file, or a sequence such as "Earth-Venus-Mars".
 

@@ -62,4 +62,4 @@ class Result(Displayed):
     @property
     def solution_array(self) -> np.ndarray:
         """One record for each solution, which `pandas.DataFrame` takes as it is."""
-        return solution_array(self.solutions, len(self.case.legs))
+        return solution_array(self.solutions, self.case)

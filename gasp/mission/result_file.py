@@ -6,6 +6,7 @@ import math
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,7 +18,7 @@ from gasp.mission.case_writer import case_to_keys
 from gasp.mission.dates import timestamp
 from gasp.mission.files import FilePath, read_text, write_text
 from gasp.mission.result import CELL, Result, Round
-from gasp.mission.trajectory import Event, Trajectory, Vector
+from gasp.mission.trajectory import Event, Manoeuvre, Trajectory, Vector
 from gasp.mission.values import number, quoted, text
 
 FORMAT = "gasp-result/1"
@@ -70,11 +71,19 @@ def _finite_or_null(value: float | None) -> float | None:
 
 
 def _solution_keys(solution: Trajectory) -> dict[str, Any]:
-    events = [_event_keys(event) for event in solution.events]
-    return {"dv_kms": solution.dv_kms, "days": solution.days, "broken_limits": solution.broken_limits, "events": events}
+    peaks = [_finite_or_null(peak) for peak in solution.primer_peaks]
+    return {
+        "dv_kms": solution.dv_kms,
+        "days": solution.days,
+        "broken_limits": solution.broken_limits,
+        **({"primer_peaks": peaks} if peaks else {}),
+        "events": [_event_keys(event) for event in solution.events],
+    }
 
 
-def _event_keys(event: Event) -> dict[str, Any]:
+def _event_keys(event: Event | Manoeuvre) -> dict[str, Any]:
+    if isinstance(event, Manoeuvre):
+        return {"kind": event.kind, "date": timestamp(event.mjd2000), **asdict(event)}
     keys = {"kind": event.kind, "body": event.body, "date": timestamp(event.mjd2000), **asdict(event)}
     periapsis_km = _finite_or_null(keys.pop("periapsis_km"))
     return keys | {"periapsis_km": periapsis_km} if event.kind == "flyby" else keys
@@ -128,10 +137,23 @@ def _read_findings(keys: dict[str, Any]) -> dict[str, Any]:
 def _read_solution(keys: dict[str, Any]) -> Trajectory:
     if len(keys["events"]) < 2:
         raise ValueError("a solution lacks its events")
-    return Trajectory(tuple(map(_read_event, keys["events"])), tuple(map(text, keys.get("broken_limits", []))))
+    solution = Trajectory(
+        events=tuple(map(_read_event, keys["events"])),
+        broken_limits=tuple(map(text, keys.get("broken_limits", []))),
+        primer_peaks=tuple(math.nan if peak is None else number(peak) for peak in keys.get("primer_peaks", [])),
+    )
+    kinds = [event.kind for event in solution.events]
+    if "dsm" in (kinds[0], kinds[-1]) or ("dsm", "dsm") in pairwise(kinds):
+        raise ValueError("a manoeuvre does not lie between two bodies")
+    if len(solution.primer_peaks) not in (0, len(solution.leg_days)):
+        raise ValueError("a solution's primer_peaks do not match its legs")
+    return solution
 
 
-def _read_event(keys: dict[str, Any]) -> Event:
+def _read_event(keys: dict[str, Any]) -> Event | Manoeuvre:
+    if keys["kind"] == "dsm":
+        r_km, v_in_kms, v_out_kms = (_vector(keys[name]) for name in ("r_km", "v_in_kms", "v_out_kms"))
+        return Manoeuvre(number(keys["mjd2000"]), r_km, v_in_kms, v_out_kms, number(keys["dv_kms"]))
     if keys["kind"] not in ("launch", "flyby", "arrival"):
         raise ValueError(f"an event is of the unknown kind {quoted(keys['kind'])}")
     return Event(

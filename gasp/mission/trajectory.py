@@ -60,6 +60,12 @@ class Trajectory(Displayed):
         return tuple(event for event in self.events if isinstance(event, Event))
 
     @property
+    def leg_manoeuvres(self) -> tuple[Manoeuvre | None, ...]:
+        """The manoeuvre of each leg, or None."""
+        before_visits = (before for before, event in pairwise(self.events) if isinstance(event, Event))
+        return tuple(event if isinstance(event, Manoeuvre) else None for event in before_visits)
+
+    @property
     def dv_kms(self) -> float:
         return sum(event.dv_kms for event in self.events)
 

@@ -12,6 +12,7 @@ from gasp.mission.case import Case, Range
 from gasp.mission.case_reader import make_case
 from gasp.mission.case_writer import case_to_keys
 from gasp.mission.files import FilePath, read_text, write_text
+from gasp.mission.plain import require_plain
 from gasp.mission.values import number, quoted
 from gasp.proof.guided import Guide
 from gasp.proof.witness import Witness
@@ -59,6 +60,7 @@ def load_certificate(path: FilePath) -> tuple[Certificate, bool]:
         keys = parse(content, FORMAT, "gasp prove --certificate")
         with blaming("case"):
             case = make_case(keys.get("case", {}))
+            require_plain(case, "proof")
         try:
             return _read(case, keys), keys.pop("sha256") == digest(keys)
         except (KeyError, TypeError, ValueError, IndexError, OverflowError) as error:

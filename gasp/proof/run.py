@@ -18,6 +18,7 @@ from gasp.engine.workers import OutOfTimeError, Workers
 from gasp.errors import NoTrajectoryError, blaming
 from gasp.mission.case import Case
 from gasp.mission.files import FilePath, check_writable, resolved
+from gasp.mission.plain import require_plain
 from gasp.mission.result import Result, Round
 from gasp.mission.values import provable_gap
 from gasp.physics.bodies import EPHEMERIDES
@@ -49,6 +50,7 @@ def prove(
     If the time ends, Ctrl-C is pressed, `stop` is set or the gap stops closing, the bounds are true but wider, the
     result is not `complete`, and no certificate is written. `resume` names a checkpoint to keep, and to go on from.
     """
+    require_plain(case, "proof")
     with blaming("gap_kms"):
         gap_kms = provable_gap(gap_kms)
     check_budget(seconds, threads)

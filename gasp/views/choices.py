@@ -3,6 +3,7 @@
 from numbers import Integral
 
 from gasp.errors import InputError
+from gasp.mission.plain import require_plain
 from gasp.mission.result import Result
 from gasp.mission.trajectory import Trajectory
 from gasp.mission.values import quoted
@@ -32,6 +33,7 @@ def has_cells(result: Result) -> bool:
 
 
 def require_cells(result: Result) -> None:
+    require_plain(result.case, "cells")
     if not has_cells(result):
         fix = "write one with gasp run --json" if result.complete else "search again with more --seconds"
         raise InputError(f"the result has no cells with bounds to draw; {fix}")

@@ -11,7 +11,7 @@ import numpy as np
 
 from gasp.mission.dates import EPOCH, timestamp
 from gasp.mission.result import Result
-from gasp.mission.trajectory import Event, Trajectory
+from gasp.mission.trajectory import Event, Manoeuvre, Trajectory
 from gasp.physics.bodies import OBLIQUITY_ARCSEC
 from gasp.views.layout import printable
 from gasp.views.paths import Track, arcs
@@ -30,11 +30,13 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def oem_text(result: Result, trajectory: Trajectory) -> Iterator[str]:
-    """One segment for each arc, so that no reader interpolates across a flyby."""
+    """One segment for each arc, so that no reader interpolates across a flyby or a manoeuvre."""
     case, is_gtop = result.case, result.case.ephemeris == "gtop"
     yield "CCSDS_OEM_VERS = 2.0\n"
     notes = [f"Title: {case.title}"] if case.title else []
     notes.append(f"Conics about the Sun, GM {result.sun_gm_km3s2} km**3/s**2, between the centres of the bodies.")
+    burns = filter(None, trajectory.leg_manoeuvres)
+    notes += [f"Deep-space manoeuvre at {timestamp(burn.mjd2000)}: {burn.dv_kms:.6f} km/s" for burn in burns]
     notes += [f"Broken limit: {limit}" for limit in trajectory.broken_limits]
     yield from (f"COMMENT {_ascii(note)}\n" for note in (*notes, *(GTOP_NOTES if is_gtop else ())))
     yield f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}\nORIGINATOR = GASP\n"
@@ -64,7 +66,7 @@ def csv_text(trajectory: Trajectory) -> Iterator[str]:
     yield text.getvalue()
 
 
-def _epochs(start: Event, end: Event, track: Track) -> list[str]:
+def _epochs(start: Event | Manoeuvre, end: Event | Manoeuvre, track: Track) -> list[str]:
     first, last = (EPOCH + timedelta(days=event.mjd2000) for event in (start, end))
     moments = [*(first + timedelta(seconds=time_s) for time_s in track.times_s[:-1]), last]
     return [moment.isoformat(timespec="microseconds") for moment in moments]
@@ -81,13 +83,14 @@ def _ascii(text: str) -> str:
     return printable(text).encode("ascii", "backslashreplace").decode()[:LONGEST_VALUE].strip()
 
 
-def _csv_row(event: Event) -> list[object]:
-    scalars = [getattr(event, name) for name in SCALARS]
+def _csv_row(event: Event | Manoeuvre) -> list[object]:
+    body = event.body if isinstance(event, Event) else ""
+    scalars = [getattr(event, name, None) for name in SCALARS]
     components = [value for name in VECTORS for value in getattr(event, name) or (None,) * 3]
     numbers = [
         value if value is not None and isfinite(value) else "" for value in (event.mjd2000, *scalars, *components)
     ]
-    return [event.kind, _never_a_formula(event.body or ""), timestamp(event.mjd2000), *numbers]
+    return [event.kind, _never_a_formula(body), timestamp(event.mjd2000), *numbers]
 
 
 def _never_a_formula(text: str) -> str:

@@ -7,10 +7,9 @@ from gasp.views.html_tables import case_html, events_html
 from gasp.views.markup import Markup, table, tag
 from gasp.views.summary import result_notes, result_summary
 from gasp.views.tables import (
-    SOLUTION_HEADINGS,
     case_heading,
     case_table,
-    solution_row,
+    solution_rows,
     trajectory_heading,
     trajectory_table,
 )
@@ -41,7 +40,7 @@ def _heading(text: str) -> Markup:
 
 
 def _solutions(result: Result) -> list[Markup]:
-    rows = [solution_row(rank, solution) for rank, solution in enumerate(result.solutions[:MOST_ROWS], start=1)]
+    headings, *rows = solution_rows(result.solutions[:MOST_ROWS])
     hidden = len(result.solutions) - len(rows)
     more = [tag("p", f"... and {hidden:,} more in solution_array.")] if hidden else []
-    return [table(SOLUTION_HEADINGS, rows), *more] if rows else []
+    return [table(headings, rows), *more] if rows else []

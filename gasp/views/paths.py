@@ -34,7 +34,7 @@ def arcs(trajectory: Trajectory, gm_km3s2: float, step_rad: float) -> list[Track
 
 def orbits_au(trajectory: Trajectory, gm_km3s2: float, step_rad: float) -> dict[str, np.ndarray]:
     """The conic of each body at its last visit."""
-    visits = {event.body: event for event in trajectory.events if event.body}
+    visits = {event.body: event for event in trajectory.visits}
     return {body: _orbit(event, gm_km3s2, step_rad).points_au for body, event in visits.items()}
 
 

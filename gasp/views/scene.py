@@ -1,12 +1,13 @@
 """What a picture of a trajectory holds, whether matplotlib or the report page draws it."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from gasp.mission.dates import calendar_day
-from gasp.mission.trajectory import Event, Trajectory
+from gasp.mission.trajectory import Event, Manoeuvre, Trajectory
 from gasp.views.labels import label_offsets
 from gasp.views.paths import arcs, orbits_au, places_au
 
@@ -22,6 +23,8 @@ class Scene(NamedTuple):
     arcs_au: list[np.ndarray]
     places_au: np.ndarray
     corners_au: np.ndarray
+    arc_legs: list[int]
+    is_manoeuvre: np.ndarray  # for each place
 
     def seen_from(self, view: str) -> "Scene":
         axes = [0, 2] if view == "side" else [0, 1]
@@ -31,7 +34,8 @@ class Scene(NamedTuple):
         if view == "inner" and len(inner_au := _inner_radii_au(self.places_au)):
             corners_au = INNER_ROOM * inner_au.max() * np.array([[-1, -1], [1, 1]])
         orbits = {body: points[:, axes] for body, points in self.orbits_au.items()}
-        return Scene(orbits, [points[:, axes] for points in self.arcs_au], self.places_au[:, axes], corners_au)
+        flown = [points[:, axes] for points in self.arcs_au]
+        return self._replace(orbits_au=orbits, arcs_au=flown, places_au=self.places_au[:, axes], corners_au=corners_au)
 
     def scaled(self, points_au: np.ndarray, size: np.ndarray) -> np.ndarray:
         """From the lower left corner of a picture of this size."""
@@ -50,15 +54,22 @@ def scene_of(trajectory: Trajectory, gm_km3s2: float, step_rad: float) -> Scene:
     orbits = orbits_au(trajectory, gm_km3s2, step_rad)
     flown = [track.points_au for track in arcs(trajectory, gm_km3s2, step_rad)]
     points = np.concatenate([*orbits.values(), *flown])
-    return Scene(orbits, flown, places_au(trajectory), np.array([points.min(axis=0), points.max(axis=0)]))
+    corners_au = np.array([points.min(axis=0), points.max(axis=0)])
+    is_manoeuvre = np.array([isinstance(event, Manoeuvre) for event in trajectory.events])
+    return Scene(orbits, flown, places_au(trajectory), corners_au, legs_after(trajectory)[:-1], is_manoeuvre)
+
+
+def legs_after(trajectory: Trajectory) -> list[int]:
+    """For each event, the index of the leg that is flown next. Both arcs of a leg share its colour."""
+    return list(accumulate((isinstance(event, Event) for event in trajectory.events[1:]), initial=0))
 
 
 def views_from_above(trajectory: Trajectory) -> list[str]:
     return ["above", "inner"] if len(_inner_radii_au(places_au(trajectory))) > 1 else ["above"]
 
 
-def event_caption(number: int, event: Event) -> str:
-    what = f"{event.body} {event.kind}" if event.body else "Manoeuvre"
+def event_caption(number: int, event: Event | Manoeuvre) -> str:
+    what = f"{event.body} {event.kind}" if isinstance(event, Event) else "Manoeuvre"
     return f"{number}  {calendar_day(event.mjd2000)}  {what}, {event.dv_kms:.3f} km/s"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gasp.errors import InputError
 from gasp.mission.result import CELL, Result
-from gasp.mission.trajectory import Trajectory
+from gasp.mission.trajectory import Event, Trajectory
 from gasp.physics.bodies import DAY_S, EPHEMERIDES
 from gasp.physics.kepler import coast
 from gasp.physics.vector import Vector
@@ -38,15 +38,18 @@ def _faults(result: Result) -> Iterator[str]:
     if any(FASTEST_KMS < abs(cost_kms) < np.inf for cost_kms in costs_kms):
         yield "a cost is out of range"
     for rank, solution in enumerate(result.solutions, start=1):
-        if sum(bool(event.body) for event in solution.events) != legs + 1:
+        if len(solution.visits) != legs + 1:
             yield f"solution {rank} does not match the sequence"
+        elif any(burn and not leg.dsm for burn, leg in zip(solution.leg_manoeuvres, result.case.legs, strict=True)):
+            yield f"solution {rank} has a manoeuvre that its case does not allow"
         if not _can_be_flown(solution, system.span_mjd2000, result.sun_gm_km3s2):
             yield f"the events of solution {rank} do not join up"
 
 
 def _can_be_flown(solution: Trajectory, span_mjd2000: tuple[float, float], gm_km3s2: float) -> bool:
     for event in solution.events:
-        speeds_kms = [hypot(*v) for v in (event.v_in_kms, event.v_out_kms, event.body_v_kms) if v]
+        body_v_kms = event.body_v_kms if isinstance(event, Event) else None
+        speeds_kms = [hypot(*v) for v in (event.v_in_kms, event.v_out_kms, body_v_kms) if v]
         if not RADII_KM[0] < hypot(*event.r_km) < RADII_KM[1] or max(speeds_kms) > FASTEST_KMS:
             return False
     for start, end in pairwise(solution.events):

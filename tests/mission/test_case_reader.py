@@ -6,7 +6,7 @@ from math import inf, nan
 import pytest
 
 from gasp import InputError, canned_cases, load_case, make_case
-from gasp.mission.case import Arrival, Flyby, Launch
+from gasp.mission.case import Arrival, Flyby, Launch, Leg
 from gasp.mission.case_writer import case_to_keys
 from gasp.mission.flight_times import chosen_days
 from gasp.physics.bodies import PLANETS
@@ -21,6 +21,7 @@ EVERY_KEY = {
     "max_total_dv_kms": 12,
     "launch": WINDOW
     | {"cost": "parking", "parking_altitude_km": 200, "min_vinf_kms": 1, "max_vinf_kms": 5, "max_c3_km2s2": 20},
+    "leg": [{"dsm": True, "dsm_fraction": [0.2, 0.6], "max_dsm_kms": 2}, {"dsm": "auto"}, {"days": [50, 90]}, {}],
     "flyby": {"min_altitude_km": 500, "max_radius_km": {"Earth": 6e4}, "min_vinf_kms": 2, "max_dv_kms": [0, inf, 1]},
     "arrival": {"cost": "capture", "periapsis_km": 1e5, "eccentricity": 0.9, "max_vinf_kms": 6, "max_dv_kms": 5},
     "reference": {"checked": date(2030, 1, 1), "gap": nan},
@@ -43,6 +44,8 @@ def test_every_key_reaches_the_case():
     full = make_case(EVERY_KEY)
     assert (full.title, full.max_total_days, full.max_total_dv_kms) == ("Everything", 4000, 12)
     assert full.launch == Launch((1000, 2000), "parking", 200, 1, 5, 20)
+    assert full.legs[0] == Leg(chosen_days("Earth", "Venus"), True, (0.2, 0.6), 2)
+    assert full.legs[1] == Leg(chosen_days("Venus", "Venus"), "auto", (0.01, 0.99), inf)
     assert full.flybys == (Flyby(6551.8, inf, 2, 0), Flyby(6551.8, inf, 2, inf), Flyby(6878.137, 6e4, 2, 1))
     assert full.arrival == Arrival("capture", 1e5, 0.9, 6, 5)
 
@@ -63,7 +66,23 @@ def test_a_date_and_a_flight_time_can_be_fixed():
     assert [leg.days for leg in fixed.legs] == [(150, 150), chosen_days("Venus", "Mars")]
 
 
-def test_unsupported_keys_are_accepted_at_their_defaults():
+@pytest.mark.parametrize(
+    ("written", "meant"), [(True, True), (False, False), ("TRUE", True), (" false", False), ("Auto", "auto")]
+)
+def test_dsm_takes_any_letter_case_and_quotes(written, meant):
+    assert case(leg=[{"DSM": written}, {}]).legs[0].dsm == meant
+
+
+def test_the_time_of_a_manoeuvre_can_be_fixed():
+    assert case(leg=[{"dsm": True, "dsm_fraction": ["0.5", 0.5]}, {}]).legs[0].dsm_fraction == (0.5, 0.5)
+
+
+def test_only_a_leg_with_a_manoeuvre_is_written_with_its_keys():
+    written = case_to_keys(case(leg=[{"days": [1, 2], "dsm": "auto"}, {"days": [3, 4], "dsm": False}]))["leg"]
+    assert written == [{"days": [1, 2], "dsm": "auto", "dsm_fraction": [0.01, 0.99]}, {"days": [3, 4]}]
+
+
+def test_keys_that_ask_for_nothing_are_accepted():
     assert case(leg=[{"dsm": False, "revolutions": 0, "resonant": False, "dsm_fraction": [0.01, 0.99]}, {}]) == case()
 
 
@@ -128,6 +147,15 @@ def test_chosen_flight_times_are_ranges_and_returns_reach_past_two_periods():
         ({"leg": [{}]}, "3 bodies need 2 [[leg]] tables, not 1"),
         ({"leg": {"days": [1, 2]}}, "double brackets"),
         ({"leg": [{}, {"days": [0, 5]}]}, "leg 2: days: must be more than 0"),
+        ({"leg": [{}, {"dsm": "yes"}]}, 'leg 2: dsm: expected true, false or "auto"'),
+        ({"leg": [{}, {"dsm": 2}]}, 'expected true, false or "auto", not 2'),
+        ({"leg": [{}, {"dsm": True, "dsm_fraction": [0, 0.5]}]}, "more than 0 and less than 1, not 0"),
+        ({"leg": [{}, {"dsm": True, "dsm_fraction": [0.5, 1]}]}, "more than 0 and less than 1, not 1"),
+        ({"leg": [{}, {"dsm": True, "dsm_fraction": [0.6, 0.5]}]}, "reversed"),
+        ({"leg": [{}, {"dsm": True, "dsm_fraction": 0.5}]}, "expected a list such as [0.01, 0.99]"),
+        ({"leg": [{}, {"dsm": True, "max_dsm_kms": -1}]}, "max_dsm_kms: must be 0 or more"),
+        ({"leg": [{}, {"dsm_fraction": [0.2, 0.5]}]}, "leg 2: dsm_fraction needs dsm = true"),
+        ({"leg": [{}, {"dsm": False, "max_dsm_kms": 1}]}, "leg 2: max_dsm_kms needs dsm = true"),
         ({"flyby": {"max_dv_kms": [1, 2]}}, "one entry for each flyby"),
         ({"flyby": {"max_dv_kms": {"Venis": 1}}}, "did you mean 'Venus'?"),
         ({"flyby": {"max_dv_kms": {"Venus": 1, "venus": 2}}}, "given twice"),
@@ -149,8 +177,7 @@ def test_bad_input_gets_one_line_that_names_the_cause(changes, message):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"leg": [{"dsm": True}, {}]},
-        {"leg": [{"dsm": "auto"}, {}]},
+        {"leg": [{"dsm": True, "revolutions": 1}, {}]},
         {"leg": [{"revolutions": 1}, {}]},
         {"leg": [{"resonant": True}, {}]},
         {"route": {"from": "Earth"}},

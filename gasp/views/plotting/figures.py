@@ -20,14 +20,16 @@ from gasp.views.plotting.survivors import BOUND_LABEL, bound_scale, draw_cells
 from gasp.views.scene import views_from_above
 
 TITLE_CHARACTERS_PER_INCH = 8
+KEY_ROWS, KEY_ROW_INCHES = 9, 0.23  # a longer key makes the picture taller
 
 
 def trajectory_figure(flight: Trajectory) -> Figure:
-    figure, views = Figure((11, 8), layout="constrained"), views_from_above(flight)
+    figure, views = Figure(layout="constrained"), views_from_above(flight)
     rows = [views, ["side", "key"]] if len(views) > 1 else [["above", "key"], ["above", "side"]]
-    if len(views) == 1:
-        figure.set_size_inches(11, 5.8)
-    panels = figure.subplot_mosaic(rows, height_ratios=(2, 1) if len(views) > 1 else (1, 1))  # type: ignore[arg-type]
+    extra = KEY_ROW_INCHES * max(len(flight.events) - KEY_ROWS, 0)
+    heights_inches = (16 / 3, 8 / 3 + extra) if len(views) > 1 else (2.9 + extra, 2.9)
+    figure.set_size_inches(11, sum(heights_inches))
+    panels = figure.subplot_mosaic(rows, height_ratios=heights_inches)  # type: ignore[arg-type]
     for view in (*views, "side"):
         trajectory(flight, panels[view], view=view, legend=False)
     heading = f"{flight.dv_kms:.4f} km/s in {flight.days:.1f} days" + (

@@ -1,5 +1,7 @@
 """A trajectory among the orbits that it visits."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
@@ -12,10 +14,11 @@ from gasp.physics.bodies import EPHEMERIDES
 from gasp.views.choices import solution_of
 from gasp.views.palette import ORBIT, SUN, colour
 from gasp.views.plotting.style import AS_WRITTEN, axes_or_new
-from gasp.views.scene import VIEWS, Scene, event_caption, scene_of
+from gasp.views.scene import VIEWS, Scene, event_caption, legs_after, scene_of
 
 STEP_RAD = 0.03
 LABEL_GAP_PT = 14.0
+MANOEUVRE_MARK: dict[str, Any] = {"marker": "D", "ms": 5.5, "mfc": "white", "mec": "black", "mew": 1.1}
 
 
 def trajectory(
@@ -28,10 +31,12 @@ def trajectory(
     ax = axes_or_new(ax)
     for orbit_au in scene.orbits_au.values():
         ax.plot(*orbit_au.T, color=ORBIT, lw=0.8)
-    for index, arc_au in enumerate(scene.arcs_au):
-        ax.plot(*arc_au.T, color=colour(index), lw=1.8)
+    for leg, arc_au in zip(scene.arc_legs, scene.arcs_au, strict=True):
+        ax.plot(*arc_au.T, color=colour(leg), lw=1.8)
     ax.plot(0, 0, "o", ms=7, mfc=SUN, mec="#806000", mew=0.6)
-    ax.plot(*scene.places_au.T, "o", ms=4.5, color="black")
+    if scene.is_manoeuvre.any():
+        ax.plot(*scene.places_au[scene.is_manoeuvre].T, ls="", **MANOEUVRE_MARK)
+    ax.plot(*scene.places_au[~scene.is_manoeuvre].T, "o", ms=4.5, color="black")
     (left, bottom), (right, top) = scene.corners_au
     ax.set(xlim=(left, right), ylim=(bottom, top), title=VIEWS[view], xlabel="x, au")
     ax.set(ylabel="z, au" if view == "side" else "y, au", aspect="auto" if view == "side" else "equal")
@@ -43,10 +48,11 @@ def trajectory(
 
 def event_handles(flight: Trajectory) -> list[Line2D]:
     """Each event in the colour of the arc that leaves it."""
-    return [
-        Line2D([], [], color=colour(k), lw=1.8 if event.v_out_kms else 0, label=event_caption(k + 1, event))
-        for k, event in enumerate(flight.events)
-    ]
+    handles = []
+    for number, (event, leg) in enumerate(zip(flight.events, legs_after(flight), strict=True), start=1):
+        mark, label = MANOEUVRE_MARK if event.kind == "dsm" else {}, event_caption(number, event)
+        handles.append(Line2D([], [], color=colour(leg), lw=1.8 if event.v_out_kms else 0, label=label, **mark))
+    return handles
 
 
 def as_written(legend: Legend) -> None:

@@ -50,7 +50,7 @@ def best_point(result: Result, index: int) -> tuple[float, float] | None:
     """The departure and the flight time of the best trajectory on this leg."""
     if not result.solutions:
         return None
-    dates = [event.mjd2000 for event in result.best.events if event.body]
+    dates = [event.mjd2000 for event in result.best.visits]
     return dates[index], dates[index + 1] - dates[index]
 
 
@@ -67,7 +67,7 @@ def draw_porkchop(ax: Axes, case: Case, index: int, frame: Frame, quantity: str,
     ax.figure.colorbar(filled, ax=ax, label=QUANTITIES[quantity], pad=0.02)
     ax.set(xlim=date_number(frame.departures_mjd2000), ylim=(days[0], days[-1]), ylabel="Flight time, days")
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.set_title(leg_name(case, index), **AS_WRITTEN)
+    ax.set_title(leg_name(case, index) + ", without its manoeuvre" * bool(case.legs[index].dsm), **AS_WRITTEN)
     show_dates(ax.xaxis, "Departure")
 
 

@@ -14,6 +14,7 @@ from gasp.views.scene import VIEWS, Scene
 WIDTH = 300
 LEFT, RIGHT, TOP, BOTTOM = 62, 16, 8, 40  # around the frame, for ticks and labels
 LABEL_GAP = 16.0
+DIAMOND = np.array([(4, 0), (0, 4), (-4, 0), (0, -4)])
 
 
 def scene_svg(scene: Scene, view: str) -> Markup:
@@ -23,12 +24,15 @@ def scene_svg(scene: Scene, view: str) -> Markup:
         return _downwards(scene.scaled(points_au, size), size)
 
     parts = [_line(placed(points), ORBIT, "orbit") for points in scene.orbits_au.values()]
-    parts += [_line(placed(points), colour(index), "arc") for index, points in enumerate(scene.arcs_au)]
+    parts += [
+        _line(placed(points), colour(leg), "arc") for leg, points in zip(scene.arc_legs, scene.arcs_au, strict=True)
+    ]
     parts.append(_dot(placed(np.zeros(2)), r=4, fill=SUN, stroke="#806000"))
     for number, place_au, offset in scene.labels(size, LABEL_GAP):
         point, step = placed(place_au), offset * (1, -1)
         leader = np.array([point, point + step * (1 - 7 / np.hypot(*step))])
-        parts += [_line(leader, "#000", "leader"), _dot(point, r=2.5), _text(str(number), point + step, class_="event")]
+        mark = _diamond(point) if scene.is_manoeuvre[number - 1] else _dot(point, r=2.5)
+        parts += [_line(leader, "#000", "leader"), mark, _text(str(number), point + step, class_="event")]
     clipped = tag("svg", *parts, width=size[0], height=size[1])
     drawing = _framed([clipped], scene.corners_au, size, ("x, au", "z, au" if view == "side" else "y, au"))
     return tag("figure", tag("figcaption", VIEWS[view]), _svg(drawing, size, "img", f"The trajectory: {VIEWS[view]}"))
@@ -74,7 +78,15 @@ def _downwards(points: np.ndarray, size: np.ndarray) -> np.ndarray:
 
 
 def _line(points: np.ndarray, stroke: str, kind: str) -> Markup:
-    return tag("polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in points), stroke=stroke, class_=kind)
+    return tag("polyline", points=_listed(points), stroke=stroke, class_=kind)
+
+
+def _diamond(point: np.ndarray) -> Markup:
+    return tag("polygon", points=_listed(point + DIAMOND), class_="manoeuvre")
+
+
+def _listed(points: np.ndarray) -> str:
+    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
 
 
 def _dot(point: np.ndarray, *children: str, **attributes: object) -> Markup:

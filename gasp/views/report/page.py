@@ -18,7 +18,7 @@ from gasp.views.plotting.figures import cells_figure, rendered, single_figure
 from gasp.views.report.drawings import scatter_svg, scene_svg
 from gasp.views.scene import scene_of, views_from_above
 from gasp.views.summary import result_notes
-from gasp.views.tables import SOLUTION_HEADINGS, solution_row, trajectory_heading
+from gasp.views.tables import solution_rows, trajectory_heading
 
 MOST_BYTES = 2_800_000
 BYTES_PER_CHOICE = 700  # a solution's dot and its row in the table
@@ -78,12 +78,13 @@ def _solutions(result: Result, room_bytes: int) -> Iterator[Markup]:
 
 def _choices(result: Result, count: int) -> Iterator[Markup]:
     shown, rows = result.solutions[:count], []
-    for rank, solution in enumerate(shown, start=1):
+    headings, *lines = solution_rows(shown)
+    for rank, line in enumerate(lines, start=1):
         button = tag("input", type="radio", name="rank", value=rank, aria_label=f"Solution {rank}")
-        rows.append([tag("label", button, f" {rank}"), *solution_row(rank, solution)[1:]])
+        rows.append([tag("label", button, f" {rank}"), *line[1:]])
     cut = f" These are the best {count:,} of {len(result.solutions):,}; the result file holds them all."
     yield tag("p", "Choose a dot or a row; the arrow keys move between them.", cut * (count < len(result.solutions)))
-    listing = tag("div", table(SOLUTION_HEADINGS, rows), class_="scrolls", id="listing")
+    listing = tag("div", table(headings, rows), class_="scrolls", id="listing")
     yield tag("div", tag("figure", scatter_svg(shown), id="scatter"), listing, class_="choices")
 
 
@@ -95,6 +96,7 @@ def _detail(result: Result, rank: int) -> Markup:
             tag("h2", trajectory_heading(solution, f"Solution {rank}")),
             *(tag("p", f"Broken limit: {limit}.", class_="warning") for limit in solution.broken_limits),
             tag("div", *(scene_svg(scene, view) for view in (*views_from_above(solution), "side")), class_="views"),
+            *([tag("p", "A diamond marks a deep-space manoeuvre (dsm).")] if any(solution.leg_manoeuvres) else []),
             _scrolling(events_html(solution), "Events", "events"),
         ]
     )
