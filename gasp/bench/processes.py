@@ -9,6 +9,7 @@ from statistics import median
 
 import gasp
 from gasp.bench.measure import TIME_ALLOWANCE, WORK_ALLOWANCE, Measure, run_gasp
+from gasp.mission.catalog import plain_cases
 
 PEER_RUNS = 5
 # The settings of fcmaes's own benchmark. A run that ends above 4.931 counts with the time that it took.
@@ -27,7 +28,7 @@ print(time.perf_counter() - started)
 def process(quick: bool) -> Iterator[Measure]:
     gasp.search(gasp.load_case("EM"), 0.0)  # fills the cache
     yield Measure("gasp --help: seconds", min(run_gasp("--help").seconds for _ in range(5)), 0.3)
-    megabytes = max(run_gasp("run", name).megabytes for name in (["cassini1"] if quick else gasp.canned_cases()))
+    megabytes = max(run_gasp("run", name).megabytes for name in (["cassini1"] if quick else plain_cases()))
     yield Measure("canned cases: peak MB", megabytes, 1000, allowance=WORK_ALLOWANCE)
     seconds = median(run_gasp("run", "cassini1", "--margin", "0").seconds for _ in range(5))
     yield Measure("cassini1: whole process, seconds", seconds)

@@ -15,6 +15,7 @@ from gasp.bench.measure import TIME_ALLOWANCE, WORK_ALLOWANCE, Measure, least_se
 from gasp.bench.random_cases import random_case
 from gasp.bench.soundness import count_lost, sample_under_threshold
 from gasp.bench.stochastic import restarts
+from gasp.mission.catalog import plain_cases
 from gasp.mission.result_file import result_text
 
 RANDOM_CASES, RESTARTS, SAMPLES_PER_CASE = 40, 12, 3000
@@ -24,7 +25,7 @@ WIDE_SECONDS = 30  # the cells of a search that is cut short must be sound too
 
 def canned(quick: bool) -> Iterator[Measure]:
     total_s = 0.0
-    for name in gasp.canned_cases():
+    for name in plain_cases():
         case = gasp.load_case(name)
         result, known = gasp.search(case, 0.0), case.reference
         seconds, wide_seconds = (least_seconds(partial(gasp.search, case, kms), 1 if quick else 3) for kms in (0, 0.5))
@@ -93,7 +94,7 @@ def _peak_bytes(case: gasp.Case) -> int:
 def threads(_quick: bool) -> Iterator[Measure]:
     differing = sum(
         len({findings(gasp.search(gasp.load_case(name), threads=count)) for count in (1, 2, 2)}) > 1
-        for name in gasp.canned_cases()
+        for name in plain_cases()
     )
     yield Measure("cases that differ between runs or threads", differing, 0, is_vital=True)
 

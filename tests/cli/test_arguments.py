@@ -53,6 +53,8 @@ def test_help_and_lists_import_nothing_heavy(gasp_command, arguments, expected):
         ("run EM --json missing/result.json", "there is no folder"),
         ("run EM --json - --cells /dev/stdout", "cannot both"),
         ("run EM --json same --cells ./same", "cannot both"),
+        ("run EdM --cells cells.json", "--cells: a case with deep-space manoeuvres is searched, not bounded"),
+        ("prove EdVdM", "a proof cannot bound deep-space manoeuvres; search with gasp run, or remove dsm from legs 1"),
         ("eval EM --at -100,200,300", "expected 2 values"),
         ("eval EM --at 100,-200", "flight time: must be more than 0"),
         ("eval EM --at 900000,200", "gtop covers"),

@@ -7,11 +7,12 @@ from gasp.engine import gradients
 from gasp.engine.points import costs
 from gasp.engine.problem import pose
 from gasp.engine.refine import Refiner
+from gasp.mission.catalog import plain_cases
 from gasp.mission.dates import read_date
 from gasp.physics.bodies import DAY_S, EPHEMERIDES
 
 
-@pytest.mark.parametrize("name", gasp.canned_cases())
+@pytest.mark.parametrize("name", plain_cases())
 def test_the_best_known_point_has_the_best_known_cost_in_every_evaluator(name):
     case = gasp.load_case(name)
     point, expected_kms = np.array(case.reference["best_known_at"]), case.reference["best_known_dv_kms"]

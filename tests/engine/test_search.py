@@ -15,6 +15,7 @@ from gasp.bench.stochastic import restarts
 from gasp.engine import run
 from gasp.engine.points import costs
 from gasp.engine.problem import pose
+from gasp.mission.catalog import plain_cases
 
 
 @cache
@@ -26,7 +27,7 @@ def point_of(trajectory):
     return np.array([trajectory.events[0].mjd2000, *trajectory.leg_days])
 
 
-@pytest.mark.parametrize("name", gasp.canned_cases())
+@pytest.mark.parametrize("name", plain_cases())
 def test_each_canned_case_reaches_its_best_known_cost_without_its_name_or_reference(name):
     case = gasp.load_case(name)
     result = gasp.search(replace(case, title="", reference={}), margin_kms=0)

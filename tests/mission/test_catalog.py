@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from gasp import InputError, canned_cases, load_case
+from gasp.mission.catalog import plain_cases
 
 CASE_FILE = """title = "Vénus"
 sequence = ["Earth", "Venus"]
@@ -17,6 +18,10 @@ max_c3_km2s2 = 20
 def test_a_canned_case_has_a_title_and_answers_to_any_letter_case(name):
     assert load_case(name).title
     assert load_case(name.upper()) == load_case(name.lower())
+
+
+def test_the_plain_cases_are_those_without_manoeuvres():
+    assert plain_cases() == ["cassini1", "EJ", "EM", "EMJ", "EV", "EVM", "EVME", "EVVEJS"]
 
 
 def test_a_sequence_needs_no_file():
