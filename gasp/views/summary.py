@@ -138,10 +138,11 @@ def _pruning(result: Result) -> Iterator[str]:
 
 def _pruned_share(state: Round) -> str:
     """The mean over the legs. It shows 100% only when nothing is left."""
-    return f"{_rounded(100 * max(1 - fmean(state.surviving_fractions), 0), 4)}%"
+    percent = 100 * max(1 - fmean(state.surviving_fractions), 0)
+    return f"{_rounded(Decimal(str(percent)), 4)}%"  # by way of text, since the float 99.8 lies just under 99.8
 
 
-def _rounded(value: float, decimals: int, direction: str = ROUND_FLOOR) -> str:
+def _rounded(value: float | Decimal, decimals: int, direction: str = ROUND_FLOOR) -> str:
     if not math.isfinite(value):
         return str(value)
     return f"{Decimal(value).quantize(Decimal(10) ** -decimals, direction, Context(prec=400)):f}"
