@@ -47,7 +47,7 @@ def trajectory(fraction=0.4, primer_peaks=(1.25, 1.0), at=(5611.5, 157.6, 255.6)
 
 def tour():
     """Cassini's route, with a manoeuvre on every leg."""
-    plain = gasp.evaluate(gasp.load_case("cassini1"), (-789.8, 158.3, 449.4, 54.7, 1024.4, 4552.3))
+    plain = gasp.evaluate(gasp.load_case("cassini1"), (-789.8, 158.3, 440.0, 64.1, 1024.4, 4552.3))
     return with_manoeuvres(plain, (0.5,) * 5)
 
 

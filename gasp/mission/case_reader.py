@@ -67,7 +67,8 @@ def _legs(tables: list[object], sequence: tuple[str, ...]) -> tuple[Leg, ...]:
 
 
 def _leg(table: object, origin: str, destination: str) -> Leg:
-    leg = Leg(**{"days": chosen_days(origin, destination)} | read_table(table, "leg"))
+    values = read_table(table, "leg")
+    leg = Leg(values.pop("days", chosen_days(origin, destination)), **values)
     for key in ("dsm_fraction", "max_dsm_kms"):
         if not leg.dsm and getattr(leg, key) != getattr(Leg(leg.days), key):
             raise InputError(f'{key} needs dsm = true or "auto"; add that, or remove the key')

@@ -81,7 +81,7 @@ def event_rows(trajectory: Trajectory) -> list[tuple[str, ...]]:
     if not trajectory.primer_peaks:
         return rows
     peaks = (fixed(peak, 3) for peak in _at_leg_ends(trajectory, trajectory.primer_peaks))
-    return [(*row, cell) for row, cell in zip(rows, ("Primer", "peak", *peaks), strict=True)]
+    return [(*row, cell) for row, cell in zip(rows, ("Primer peak", "", *peaks), strict=True)]
 
 
 def _at_leg_ends(trajectory: Trajectory, by_leg: Sequence[float]) -> list[float | None]:
