@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gasp.physics.bodies import EPHEMERIDES, MJD2000_JD, OBLIQUITY_ARCSEC, PLANETS
-from gasp.physics.chebyshev import SEGMENT, segment_state
+from gasp.physics.chebyshev import EDGE_DAYS, SEGMENT, segment_state
 from gasp.physics.kepler import ellipse_state
 from gasp.physics.vector import Vector
 from taylor.functions import constant_like
@@ -109,12 +109,13 @@ def _de440_chain(body: str) -> list[tuple[int, int]]:
 def _de440_pieces(bodies: Sequence[str], first_mjd2000: float, last_mjd2000: float) -> tuple[np.ndarray, np.ndarray]:
     obliquity_rad = np.radians(OBLIQUITY_ARCSEC / 3600)
     cosine, sine = np.cos(obliquity_rad), np.sin(obliquity_rad)
+    span_mjd2000 = np.array([first_mjd2000 - EDGE_DAYS, last_mjd2000 + EDGE_DAYS])  # both pieces, at a join
     rows: dict[tuple[int, int], tuple] = {}
     blocks: list[np.ndarray] = []
     for link in dict.fromkeys(link for body in bodies for link in _de440_chain(body)):
         start_jd, piece_days, equatorial_km = _de440()[link].load_array()
         start_mjd2000, (_, available, terms) = start_jd - MJD2000_JD, equatorial_km.shape
-        first, last = np.clip((np.array([first_mjd2000, last_mjd2000]) - start_mjd2000) // piece_days, 0, available - 1)
+        first, last = np.clip((span_mjd2000 - start_mjd2000) // piece_days, 0, available - 1)
         x, y, z = equatorial_km[:, int(first) : int(last) + 1] * (-1 if link == (0, 10) else 1)
         block = np.zeros((len(x), MOST_CHEBYSHEV_TERMS, 3))
         block[:, :terms] = np.stack([x, cosine * y + sine * z, cosine * z - sine * y], axis=-1)
