@@ -1,7 +1,8 @@
 """The upper bound: a trajectory that provably meets every limit, and the most that it can cost."""
 
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from fractions import Fraction
+from itertools import accumulate, count, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -34,16 +35,20 @@ class Condition(NamedTuple):
 def upper_bound_kms(case: Case, witness: Witness) -> float:
     """Infinite unless one of the witness's points provably meets every limit."""
     ranges = [case.launch.window_mjd2000, *(leg.days for leg in case.legs)]
-    coordinates = _coordinates(witness)
-    for (low, high), centre, spread, values in zip(ranges, *witness, map(enclosure, coordinates), strict=True):
-        if not (low <= values.low <= values.high <= high if spread.any() else low <= centre <= high):
-            return inf
+    if witness.spread.shape[1] > len(ranges):  # more equalities than dates cannot each change sign on their own
+        return inf
     with np.errstate(all="ignore"):
+        coordinates = _coordinates(witness)
+        for (low, high), centre, spread, values in zip(ranges, *witness, map(enclosure, coordinates), strict=True):
+            if not (low <= values.low <= values.high <= high if spread.any() else low <= centre <= high):
+                return inf
+        if not _is_continuous(case, witness):
+            return inf
         burns_kms, conditions = _flight(case, coordinates)
         total_kms = sum((point(magnitude(enclosure(burn_kms))) for burn_kms in burns_kms), point(0.0)).high
         equalities = [condition.value for condition in conditions if condition.is_equality]
         holds = all(enclosure(condition.value).low >= 0 for condition in conditions if not condition.is_equality)
-        has_root = len(equalities) == witness.spread.shape[1] and all(map(_changes_sign, equalities, range(99)))
+        has_root = len(equalities) == witness.spread.shape[1] and all(map(_changes_sign, equalities, count()))
     return float(total_kms) if holds and has_root and total_kms <= case.max_total_dv_kms else inf
 
 
@@ -55,6 +60,20 @@ def _coordinates(witness: Witness) -> list[Number]:
         Model(sum((float(size) * x for size, x in zip(spread, z, strict=True)), filled(z[0], centre)), 0.0)
         for centre, spread in zip(*witness, strict=True)
     ]
+
+
+def _is_continuous(case: Case, witness: Witness) -> bool:
+    """DE440 jumps a little where two pieces join, and a change of sign across a jump proves no root."""
+    rows = np.vectorize(Fraction, otypes=[object])(np.column_stack(witness)).cumsum(axis=0)
+    for body, (mjd2000, *slopes_days) in zip(case.sequence, rows, strict=True):
+        reach_days = sum(map(abs, slopes_days))
+        for segment in load_ephemeris(case.ephemeris, [body], float(mjd2000), float(mjd2000)).segments.flat:
+            if segment["terms"] and reach_days:
+                piece_days = Fraction(segment["piece_days"])
+                past_join_days = (mjd2000 - Fraction(segment["first_mjd2000"])) % piece_days
+                if not reach_days <= past_join_days <= piece_days - reach_days:
+                    return False
+    return True
 
 
 def _changes_sign(residual: Model, variable: int) -> bool:
