@@ -18,6 +18,7 @@ from gasp.mission.result import Round
 from gasp.physics.compiled import source_digest
 from gasp.proof.certificate import digest, parse
 from gasp.proof.enclosure import enclose
+from gasp.proof.guided import Guide
 from gasp.proof.state import Proof
 from gasp.proof.witness import Witness, upper_bound_kms
 
@@ -32,6 +33,7 @@ def save_checkpoint(proof: Proof, path: FilePath) -> None:
         "case": _question(proof),
         "tolerance_kms": proof.tolerance_kms,
         "witness": proof.witness and [array.tolist() for array in proof.witness],
+        "guide": [proof.guide.slopes_kms_per_day.tolist(), proof.guide.price_kms_per_day],
         "rounds": [astuple(state) for state in proof.rounds],
         "slices": [_slice_keys(cascade) for cascade in proof.space.cascades + proof.space.emptied],
     }
@@ -51,6 +53,7 @@ def restore_checkpoint(proof: Proof, path: FilePath) -> None:
     proof.space.cascades = [_read_slice(proof, part) for part in keys["slices"]]
     proof.space.prune(inf)
     proof.tolerance_kms = keys["tolerance_kms"]
+    proof.guide = Guide(np.array(keys["guide"][0]), keys["guide"][1])
     proof.rounds = [Round(tuple(cells), tuple(shares), *bounds) for cells, shares, *bounds in keys["rounds"]]
     if keys["witness"]:
         proof.witness = Witness(*map(np.array, keys["witness"]))
