@@ -77,7 +77,10 @@ def _check_shapes(certificate: Certificate) -> None:
 
 def _check_cover(case: Case, slices: list[Slice]) -> None:
     windows = np.array([part.window_mjd2000 for part in slices]).reshape(-1, 1, 2)
-    _need(covers(windows, np.array([case.launch.window_mjd2000])), "its slices do not cover the launch window")
+    opens, closes = case.launch.window_mjd2000
+    _need(covers(windows, np.array([(opens, closes)])), "its slices do not cover the launch window")
+    # `encounter_dates` allows for the rounding of dates that an ephemeris covers, and no more.
+    _need(opens <= windows.min() and windows.max() <= closes, "a slice reaches outside the launch window")
     for part in slices:
         dates_mjd2000 = encounter_dates(case, part.window_mjd2000)
         for leg, (anchor, pieces) in enumerate(part.legs):
