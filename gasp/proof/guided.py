@@ -64,8 +64,9 @@ def guided_sweep(cascade: Cascade, guide: Guide, max_total_days: float, threshol
             workers.counts["flyby_bounds"] += sum(counts)
     for cells, guided in zip(cascade.legs, copy.legs, strict=True):
         total_kms = np.nextafter(guided["planes_kms"][:, :, 0].sum(axis=1), -np.inf)  # the slopes cancel exactly
-        bounds_kms = np.where(guided["bound_kms"] < np.inf, np.nextafter(total_kms - refund_kms, -np.inf), np.inf)
-        cells["bound_kms"] = np.fmax(cells["bound_kms"], bounds_kms)
+        bounds_kms = np.nextafter(total_kms - refund_kms, -np.inf)
+        is_out = (guided["bound_kms"] == np.inf) | (bounds_kms > threshold_kms)
+        cells["bound_kms"] = np.where(is_out, np.inf, np.fmax(cells["bound_kms"], bounds_kms))
 
 
 @kernel

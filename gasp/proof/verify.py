@@ -18,7 +18,7 @@ from gasp.proof.guided import Guide, guided_sweep
 from gasp.proof.warmup import compile_proof_kernels
 from gasp.proof.witness import upper_bound_kms
 
-SWEEPS = 3
+SWEEPS, UNGUIDED_SWEEPS = 5, 2  # a piece that only a guided sweep rules out holds its neighbours down until then
 
 
 class Verified(NamedTuple):
@@ -55,17 +55,19 @@ def least_bound_kms(slices: list[Slice], upper_kms: float) -> float:
     return min(upper_kms, *(max(float(leg.pieces[:, BOUND].min()) for leg in part.legs) for part in slices))
 
 
+@np.errstate(all="ignore")  # a file's numbers may overflow, which only weakens a bound
 def bound_afresh(case: Case, part: Slice, guide: Guide, upper_kms: float, workers: Workers) -> Cascade:
     """One cell for each piece. No trajectory through it costs less than both its bound and `upper_kms`."""
     legs = [from_outlines(pieces, anchor) for anchor, pieces in part.legs]
     cascade = Cascade(pose(case), legs, enclose).within(case, part.window_mjd2000)
     for leg, cells in enumerate(cascade.legs):
         cascade.expand(cells, leg, workers)
-    for _ in range(SWEEPS):
+    for count in range(SWEEPS):
         for side, order in ((DEPARTURE, range(len(legs))), (ARRIVAL, reversed(range(len(legs))))):
             for leg in order:
                 cross(cascade.legs[leg], cascade.crossing(leg, side, upper_kms), workers)
-    guided_sweep(cascade, guide, case.max_total_days, upper_kms, workers)
+        if count >= UNGUIDED_SWEEPS:
+            guided_sweep(cascade, guide, case.max_total_days, upper_kms, workers)
     return cascade
 
 
