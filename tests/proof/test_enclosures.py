@@ -1,0 +1,73 @@
+from zlib import crc32
+
+import numpy as np
+import pytest
+from proof import boxes, oracle
+
+import gasp
+from gasp.physics.ephemeris import load_ephemeris
+from gasp.proof.enclosure import enclose
+
+PLACES, CELLS_PER_PLACE = 10, 18
+PAIRS = [
+    ("Earth", "Mars"),
+    ("Earth", "Venus"),
+    ("Venus", "Earth"),
+    ("Mars", "Earth"),
+    ("Venus", "Mercury"),
+    ("Earth", "Jupiter"),
+]
+RETURNS = [("Venus", "Venus"), ("Earth", "Earth"), ("Mercury", "Mercury")]
+# With the least share of cells whose speeds must be known to 1 m/s.
+FAMILIES = [
+    (boxes.anywhere, PAIRS + RETURNS, 0.6),
+    (boxes.jump, PAIRS, 0.5),
+    (boxes.half_turn, PAIRS, 0.05),
+    (boxes.whole_turn, PAIRS, 0.4),
+    (boxes.same_body_return, RETURNS, 0.3),
+    (boxes.parabola, PAIRS, 0.6),
+]
+
+
+@pytest.mark.parametrize("name", ["EM", "EMJ", "EVME", "cassini1"])
+def test_the_oracle_reproduces_the_best_known_cost(name):
+    case = gasp.load_case(name)
+    cost_kms = sum(oracle.fly(case, case.reference["best_known_at"]).burns_kms)
+    assert float(cost_kms) == pytest.approx(case.reference["best_known_dv_kms"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("ephemeris", "find", "pairs", "least_share"),
+    [
+        *((ephemeris, *family) for ephemeris in ("gtop", "de440") for family in FAMILIES),
+        ("de440", boxes.piece_join, PAIRS, 0.6),
+    ],
+    ids=lambda value: getattr(value, "__name__", value if isinstance(value, str) else ""),
+)
+def test_cells_keep_and_enclose_their_arcs_and_many_are_tight(ephemeris, find, pairs, least_share):
+    random, errors_kms = np.random.default_rng(crc32(f"{ephemeris} {find.__name__}".encode())), []
+    for count in range(PLACES):
+        bodies = pairs[count % len(pairs)]
+        problem = boxes.one_leg(ephemeris, *bodies)
+        place = find(problem, bodies, random)
+        for _ in range(CELLS_PER_PLACE):
+            cells, samples = boxes.cell_around(problem, place, random)
+            enclose(cells, problem, 0)
+            for sample in samples:
+                assert boxes.escapes(cells[0], sample) == [], (bodies, cells["box"].tolist(), sample.coordinates)
+            errors_kms.append(cells["ends"][0, :, 0, -1].max())
+    assert np.mean(np.array(errors_kms) < 1e-3) > least_share
+
+
+def test_a_small_cell_that_goes_the_retrograde_way_is_dropped():
+    problem, random = boxes.one_leg("gtop", "Earth", "Mars"), np.random.default_rng(0)
+    cells, _ = boxes.cell_around(problem, (3573.0, 324.0), random, exponents=(-1, 0))
+    cells["way"] *= -1
+    enclose(cells, problem, 0)
+    assert cells["bound_kms"][0] == np.inf
+
+
+def test_a_span_that_ends_at_a_join_loads_the_pieces_on_both_sides():
+    segments = load_ephemeris("de440", ["Earth"], 24.0, 56.0).segments[0]
+    assert (segments["first_mjd2000"] < 24).all()
+    assert (segments["first_mjd2000"] + segments["pieces"] * segments["piece_days"] > 56).all()

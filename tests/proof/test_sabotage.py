@@ -1,0 +1,70 @@
+"""The comparisons with the oracle can fail. Each runs in plain Python: intact, and then without one safeguard."""
+
+import numpy as np
+import pytest
+from proof import boxes, oracle
+from proof.oracle import mp
+
+import taylor
+from gasp.engine import excess, truncation
+from gasp.physics import chebyshev, lambert
+from gasp.physics.ephemeris import state
+from gasp.proof.enclosure import enclose
+from taylor import implicit, interval
+from taylor.functions import constant_like
+
+
+def cells_enclose_their_arcs():
+    problem, random = boxes.one_leg("gtop", "Earth", "Mars"), np.random.default_rng(1)
+    for _ in range(12):
+        cells, samples = boxes.cell_around(problem, (3573.0, 324.0), random, exponents=(0.5, 1.5))
+        enclose.py_func(cells, problem, 0)
+        if any(boxes.escapes(cells[0], sample) for sample in samples):
+            return False
+    return True
+
+
+def _position_is_enclosed(name, body, first_mjd2000, last_mjd2000, order):
+    ephemeris = boxes.one_leg(name, body, "Mars").ephemeris
+    x_km = state(ephemeris, 0, *taylor.models([(first_mjd2000, last_mjd2000)], order=order))[0].x
+    ends = [(taylor.evaluate(x_km, [z]), date) for z, date in ((-1.0, first_mjd2000), (1.0, last_mjd2000))]
+    return all(low <= oracle.state(ephemeris, 0, date)[0][0] <= high for (low, high), date in ends)
+
+
+def de440_is_enclosed_across_a_join():
+    return _position_is_enclosed("de440", "Earth", 1012.0, 1020.0, order=4)
+
+
+def keplers_equation_is_enclosed():
+    return all(_position_is_enclosed("gtop", "Mercury", day, day + 2.0, order=3) for day in range(1000, 1088, 4))
+
+
+def battins_series_is_enclosed():
+    low, high = lambert._battin_series(interval.point(0.45))[0]
+    return low <= mp.hyp2f1(3, 1, 2.5, 0.45) * 4 / 3 <= high
+
+
+def de440_is_enclosed_at_an_instant():
+    ephemeris = boxes.one_leg("de440", "Earth", "Mars").ephemeris
+    low, high = state(ephemeris, 0, interval.point(1000.3))[0].x
+    return low <= oracle.state(ephemeris, 0, 1000.3)[0][0] <= high
+
+
+SABOTAGES = {
+    "the model's error": (cells_enclose_their_arcs, truncation, "remainder", lambda v: 0.0),
+    "the cubic terms": (cells_enclose_their_arcs, truncation, "degree_length", lambda v, degree: 0.0),
+    "the ball around the velocity": (cells_enclose_their_arcs, excess, "_widen", lambda x, error: x),
+    "the DE440 piece error": (de440_is_enclosed_across_a_join, chebyshev, "_pieces_over", lambda *_: (0, 0)),
+    "the distance to a root": (keplers_equation_is_enclosed, implicit, "_distance_to_root", lambda *_: 0.0),
+    "Battin's tail": (battins_series_is_enclosed, lambert, "_battin_tail", lambda s: constant_like(s, 1.0)),
+    "outward rounding": (de440_is_enclosed_at_an_instant, interval, "down", lambda x: x),
+}
+
+
+@pytest.mark.parametrize("safeguard", SABOTAGES)
+def test_the_oracle_notices_the_loss_of(safeguard, monkeypatch):
+    holds, *patch = SABOTAGES[safeguard]
+    with np.errstate(all="ignore"):
+        assert holds()
+        monkeypatch.setattr(*patch)
+        assert not holds()

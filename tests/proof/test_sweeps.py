@@ -1,0 +1,95 @@
+"""The invariant of the sweeps, on the oracle's trajectories."""
+
+from itertools import accumulate
+
+import numpy as np
+import pytest
+from proof import boxes, oracle
+from proof.cases import varied
+
+import gasp
+from gasp.engine.cascade import Cascade
+from gasp.engine.problem import encounter_dates, pose
+from gasp.engine.splitting import Aim
+from gasp.engine.tiling import tile
+from gasp.engine.workers import Workers
+from gasp.proof.enclosure import enclose
+from gasp.proof.guided import Guide, guided_sweep
+
+TRAJECTORIES, MOST_TRIES, MOST_CELLS = 20, 600, 500
+CAPTURE = {"cost": "capture", "periapsis_km": 4000, "eccentricity": 0.9, "max_dv_kms": 2.6}
+# The canned case, the half width of its ranges in days, and changes to it.
+CASES = {
+    "one leg": ("EM", 60, {"launch": {"min_vinf_kms": 3.0, "max_c3_km2s2": 16}}),
+    "wide": ("EVM", 25, {}),
+    "at a kink": ("EVM", 0.02, {}),
+    "at the least radius": ("EMJ", 1, {}),
+    "two flybys": ("EVME", 0.5, {}),
+    "flyby limits": ("EVM", 2, {"flyby": {"max_radius_km": 7000, "max_dv_kms": 0.5, "min_vinf_kms": 5.1}}),
+    "orbits": ("EVM", 3, {"launch": {"cost": "parking", "parking_altitude_km": 200}, "arrival": CAPTURE}),
+    "total days": ("EVM", 3, {"max_total_days": 413.0}),
+    "de440": ("EVM", 3, {"ephemeris": "de440"}),
+    "resonant return": ("cassini1", 0.002, {}),
+}
+
+
+def feasible_flights(case, random):
+    lows, highs = np.array([case.launch.window_mjd2000, *(leg.days for leg in case.legs)]).T
+    flights = []
+    for point in random.uniform(lows, highs, (MOST_TRIES, len(lows))):
+        if (flight := oracle.fly(case, point)).is_feasible:
+            flights.append((point, flight))
+        if len(flights) == TRAJECTORIES:
+            return flights
+    pytest.fail(f"only {len(flights)} sampled trajectories are feasible")
+
+
+def swept(case, threshold_kms, tolerance_kms, random):
+    """Split and swept as in a proof, and then under guides that are worth nothing."""
+    cascade = Cascade(pose(case), tile(case, encounter_dates(case, case.launch.window_mjd2000)), enclose)
+    with Workers() as workers:
+        for leg, cells in enumerate(cascade.legs):
+            cascade.expand(cells, leg, workers)
+        for coarseness in (16, 4, 1, 1):
+            cascade.sweep(Aim(coarseness * tolerance_kms, threshold_kms, threshold_kms, MOST_CELLS), workers)
+            cascade.prune(threshold_kms)
+        for size in (0.0, 0.001, 0.03, 1e306):
+            guide = Guide(size * random.normal(size=(len(case.legs), 2)), size)
+            guided_sweep(cascade, guide, case.max_total_days, threshold_kms, workers)
+    return cascade
+
+
+def cells_through(cells, departure_mjd2000, days, arc):
+    place = np.array([departure_mjd2000 + cells["anchor"][0] * days, days, arc.tilt], float)
+    is_inside = ((cells["box"][..., 0] <= place) & (place <= cells["box"][..., 1])).all(axis=1)
+    return cells[is_inside & (cells["way"] == arc.way)]
+
+
+@pytest.mark.parametrize("label", CASES)
+def test_every_trajectory_under_the_threshold_keeps_cells_whose_bounds_are_just_below_its_costs(label):
+    (name, half_width_days, changes), random = CASES[label], np.random.default_rng(3)
+    case = varied(name, half_width_days, **changes)
+    flights = feasible_flights(case, random)
+    costs_kms = [float(sum(flight.burns_kms)) for _, flight in flights]
+    spread_kms, shortfalls_kms = np.ptp(costs_kms), []
+    cascade = swept(case, max(costs_kms) + 1e-12, spread_kms / 300, random)
+
+    for point, (arcs, burns_kms, _, _) in flights:
+        dates = list(accumulate(oracle.vector(*point)))
+        for leg, cells in enumerate(cascade.legs):
+            through = cells_through(cells, dates[leg], point[leg + 1], arcs[leg])
+            assert len(through), (point, leg)
+            for cell in through:
+                x, y = boxes.scaled(cell, (dates[leg + cell["anchor"]], point[leg + 1]))
+                for side, paid_kms in enumerate((sum(burns_kms[: leg + 1]), sum(burns_kms[leg + 1 :]))):
+                    assert cell["floors_kms"][side] <= paid_kms, (point, leg, side)
+                    assert oracle.mp.fdot(cell["planes_kms"][side].tolist(), [1, x, y]) <= paid_kms, (point, leg, side)
+                assert cell["bound_kms"] <= sum(burns_kms), (point, leg)
+                shortfalls_kms.append(float(sum(burns_kms)) - cell["bound_kms"])
+    assert np.quantile(shortfalls_kms, 0.25) < 0.2 * spread_kms
+
+
+def test_no_cell_survives_a_threshold_below_the_least_cost():
+    best_kms = gasp.load_case("EVM").reference["best_known_dv_kms"]
+    cascade = swept(varied("EVM", 1), best_kms - 0.01, 1e-3, np.random.default_rng(4))
+    assert cascade.lower_bound_kms == np.inf
