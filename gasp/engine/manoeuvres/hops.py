@@ -11,7 +11,7 @@ SLOWEST_KMS, FASTEST_KMS = 1.5, 10.0  # of an excess velocity drawn afresh
 
 
 class Hops:
-    """Every method takes and returns points as [hop, trial, coordinate], with dates in place of the legs' days."""
+    """Every method returns points as [hop, trial, coordinate]."""
 
     def __init__(self, case: Case, layout: Layout) -> None:
         self.layout, self.count, self.random = layout, len(case.sequence), np.random.default_rng(0)
@@ -28,6 +28,21 @@ class Hops:
         points = self.fresh(len(dates_and_days))
         points[..., : self.count] = dates_and_days[:, None]
         return points
+
+    def extended(self, prefixes: np.ndarray) -> np.ndarray:
+        """Points of the route without its last leg, with that leg drawn afresh. A return often takes whole periods."""
+        points, last = self.fresh(len(prefixes)), self.count - 1
+        points[..., :last], points[..., self.count : prefixes.shape[1] + 1] = (
+            prefixes[:, None, :last],
+            prefixes[:, None, last:],
+        )
+        periods = np.round(points[..., last] / self.periods_days[last]) + self.random.normal(0, 0.02, points.shape[:2])
+        is_whole = (self.periods_days[last] == self.periods_days[last - 1]) & (
+            self.random.random((len(points), 1)) < 0.6
+        )
+        points[..., last] = np.where(is_whole, periods * self.periods_days[last], points[..., last])
+        is_last = np.broadcast_to(np.arange(last) == last - 1, (len(points), last))
+        return self._redrawn(np.clip(points, self.layout.lows, self.layout.highs), is_last)
 
     def away_from(self, parents: np.ndarray, partners: np.ndarray) -> np.ndarray:
         """Each hop shifts a run of dates, or none, and draws some manoeuvres afresh."""

@@ -21,7 +21,7 @@ from gasp.physics.vector import Vector
 
 ROUNDED_KMS, SHARP_KMS = 1e-3, 1e-7  # the radius of the tip
 PINNED_KMS = 8e-3  # smaller than this with a rounded tip, a manoeuvre gains under 1% of its size
-OMITTED_KMS = 1e-6
+TINY_KMS, OMITTED_KMS = 1e-4, 1e-6
 
 
 class Polisher(Refiner):
@@ -69,8 +69,20 @@ class Polisher(Refiner):
         self.pin(barred, ROUNDED_KMS)
         self.fill(rough, ways)  # chooses the ways
         point, _ = self.descend(rough, ways)
-        self.pin({*barred, *self.small_manoeuvres(point, ways, PINNED_KMS)}, SHARP_KMS)
-        return self.refine(Start(point, ways), ceiling_kms, [])
+        rounded_kms, small = self.measure(point, ways)[0], self.small_manoeuvres(point, ways, PINNED_KMS)
+        best = self._refine_pinned({*barred, *small}, Start(point, ways), ceiling_kms)
+        if small and not best.dv_kms <= rounded_kms:  # a resonant return needs its small burn, to meet the planet
+            best = min(
+                best, self._refine_pinned(barred, Start(point, ways), ceiling_kms), key=lambda found: found.dv_kms
+            )
+        if best.dv_kms < inf and set(tiny := self.small_manoeuvres(best.point, ways, TINY_KMS)) - set(small):
+            tidier = self._refine_pinned({*barred, *tiny}, Start(best.point, ways), ceiling_kms)
+            best = tidier if tidier.dv_kms <= best.dv_kms + OMITTED_KMS else best
+        return best
+
+    def _refine_pinned(self, legs: Collection[int], start: Start, ceiling_kms: float) -> Optimum:
+        self.pin(legs, SHARP_KMS)
+        return self.refine(start, ceiling_kms, [])
 
     def trajectory(self, point: np.ndarray) -> Trajectory:
         """An optional manoeuvre of no size is left out, unless the leg then has no plain arc of the same cost."""

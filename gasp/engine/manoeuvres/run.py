@@ -1,19 +1,14 @@
-"""Generations of hops and descents until the best stops improving; then a polish of the minima in the margin."""
+"""Rough minima first, and then a polish of those within the margin."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from math import inf
 
 import numpy as np
 
-from gasp.engine.manoeuvres.archive import Archive
-from gasp.engine.manoeuvres.descent import descend
-from gasp.engine.manoeuvres.hops import Hops
-from gasp.engine.manoeuvres.layout import layout_of
+from gasp.engine.manoeuvres.generations import Population
 from gasp.engine.manoeuvres.polish import OMITTED_KMS, SHARP_KMS, Polisher
 from gasp.engine.optima import DISTINCT_DAYS
 from gasp.engine.primer import with_primer
-from gasp.engine.problem import pose
 from gasp.engine.refine import Optimum
 from gasp.engine.scout import scout
 from gasp.engine.workers import OutOfTimeError, Workers
@@ -22,12 +17,7 @@ from gasp.mission.case import Case
 from gasp.mission.result import Round
 from gasp.mission.trajectory import Trajectory
 
-HOPS, FRESH_STARTS, MOST_SCOUTED = 224, 32, 128  # in each generation; the first has only scouted and fresh starts
-DESCENTS_PER_CELL = 0.01
-HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
-IMPROVEMENT_KMS = 2e-3
-PATIENCE, PATIENCE_PER_MANOEUVRE, PATIENCE_PER_LEG = 6, 1.6, 1.3  # generations without improvement, and its factors
-MOST_PATIENCE = 400
+MOST_SCOUTED = 128
 ROUGHNESS_KMS = 0.05  # how far a rough minimum's merit may be from its exact cost
 FEWEST_POLISHED, MOST_POLISHED = 4, 40
 
@@ -39,7 +29,7 @@ def search_manoeuvres(
     hunt, is_complete = Hunt(case, margin_kms, plain), True
     try:
         for best_kms in hunt.generations(workers):
-            progress(Round((), (), 0.0, best_kms))
+            progress(Round((), (), 0.0, best_kms if best_kms < inf else None))
         hunt.polish(MOST_POLISHED, workers)
     except OutOfTimeError:
         is_complete, workers.deadline = False, inf
@@ -51,8 +41,8 @@ def search_manoeuvres(
 
 class Hunt:
     def __init__(self, case: Case, margin_kms: float, plain: Sequence[Trajectory]) -> None:
-        self.case, self.margin_kms, self.problem, self.layout = case, margin_kms, pose(case), layout_of(case)
-        self.archive, self.polisher = Archive(len(case.sequence), len(self.layout.lows)), Polisher(case, self.problem)
+        self.case, self.margin_kms, self.population = case, margin_kms, Population(case, margin_kms)
+        self.archive, self.polisher = self.population.archive, Polisher(case, self.population.problem)
         self.found: list[tuple[Trajectory, Optimum | None]] = [(trajectory, None) for trajectory in plain]
 
     @property
@@ -61,26 +51,9 @@ class Hunt:
         return min(best_kms + self.margin_kms, self.case.max_total_dv_kms)
 
     def generations(self, workers: Workers) -> Iterator[float]:
-        """Yields the best merit after each. The wait for an improvement is at least as long as the search so far."""
-        hops, archive = Hops(self.case, self.layout), self.archive
-        dates = [*([t.events[0].mjd2000, *t.leg_days] for t, _ in self.found), *scout(self.case, self.problem, workers)]
-        trials = np.vstack([hops.at_dates(np.array(dates[:MOST_SCOUTED])), hops.fresh(HOPS + FRESH_STARTS)])
-        burns = sum(bool(leg.dsm) for leg in self.case.legs)
-        patience = PATIENCE * PATIENCE_PER_MANOEUVRE**burns * PATIENCE_PER_LEG ** len(self.case.legs)
-        best_kms, generation, improved = inf, 0, 0
-        while generation <= improved + min(max(patience, improved), MOST_PATIENCE):
-            ceiling_kms = best_kms + HEADROOM_KMS + self.margin_kms
-            task = partial(descend, self.problem, self.layout, ceiling_kms=ceiling_kms)
-            archive.add(np.vstack(workers.over(trials, task, DESCENTS_PER_CELL)))
-            workers.counts["descents"] += len(trials)
-            if not len(archive.points):
-                return
-            if archive.merits_kms[0] < best_kms - IMPROVEMENT_KMS:
-                best_kms, improved = float(archive.merits_kms[0]), generation
-            yield best_kms
-            partners = archive.points[(len(archive.points) * hops.random.random(HOPS) ** 2).astype(int)]
-            trials = np.vstack([hops.away_from(archive.parents(HOPS), partners), hops.fresh(FRESH_STARTS)])
-            generation += 1
+        known = [[trajectory.events[0].mjd2000, *trajectory.leg_days] for trajectory, _ in self.found]
+        starts = np.array([*known, *scout(self.case, self.polisher.problem, workers)][:MOST_SCOUTED])
+        return self.population.evolve(starts, workers)
 
     def polish(self, most: int, workers: Workers) -> None:
         for count, (merit_kms, rough) in enumerate(

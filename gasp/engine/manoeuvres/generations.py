@@ -1,0 +1,82 @@
+"""Generations of hops and descents, until the best merit stops improving."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+import numpy as np
+
+from gasp.engine.manoeuvres.archive import Archive
+from gasp.engine.manoeuvres.descent import descend
+from gasp.engine.manoeuvres.hops import Hops
+from gasp.engine.manoeuvres.layout import layout_of
+from gasp.engine.problem import pose
+from gasp.engine.workers import Workers
+from gasp.mission.case import Arrival, Case
+
+HOPS, FRESH_STARTS = 224, 32  # in each generation
+DESCENTS_PER_CELL = 0.01
+HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
+IMPROVEMENT_KMS = 2e-3
+PATIENCE, PATIENCE_PER_MANOEUVRE, PATIENCE_PER_LEG = 5, 1.5, 1.25  # generations with no improvement, and its factors
+MOST_PATIENCE = 300
+FEWEST_TO_GROW = 5  # manoeuvres, for a route to be grown leg by leg as well
+LEVERAGE = 0.4  # about what later manoeuvres pay to shed 1 km/s of excess speed
+STAGE_GENERATIONS, STAGE_EXTENSIONS = 12, 8 * HOPS
+
+
+class Population:
+    def __init__(self, case: Case, margin_kms: float, arrival_weight: float | None = None) -> None:
+        self.case, self.margin_kms, self.problem, self.layout = case, margin_kms, pose(case), layout_of(case)
+        self.hops, self.archive = Hops(case, self.layout), Archive(len(case.sequence), len(self.layout.lows))
+        if arrival_weight is not None:
+            self.problem.encounters["weight"][-1] = arrival_weight
+
+    @property
+    def best_kms(self) -> float:
+        return float(self.archive.merits_kms.min(initial=inf))
+
+    def evolve(self, dates_and_days: np.ndarray, workers: Workers) -> Iterator[float]:
+        """From these starts and fresh ones. Yields the best merit after each generation."""
+        burns = sum(bool(leg.dsm) for leg in self.case.legs)
+        self.descend(np.vstack([self.hops.at_dates(dates_and_days), self.hops.fresh(HOPS + FRESH_STARTS)]), workers)
+        yield self.best_kms
+        if burns >= FEWEST_TO_GROW:
+            self.grow(workers)
+        patience = PATIENCE * PATIENCE_PER_MANOEUVRE**burns * PATIENCE_PER_LEG ** len(self.case.legs)
+        record_kms, generation, improved = inf, 0, 0
+        while generation <= improved + min(max(patience, improved), MOST_PATIENCE):
+            self.breed(workers)
+            if self.best_kms < record_kms - IMPROVEMENT_KMS:
+                record_kms, improved = self.best_kms, generation
+            generation += 1
+            yield self.best_kms
+
+    def grow(self, workers: Workers) -> None:
+        """Add a last leg to the minima of the route without it. Hops alone rarely line up a ladder of resonances."""
+        case = self.case
+        if len(case.legs) == 1:
+            self.descend(self.hops.fresh(HOPS), workers)
+            return
+        shorter = replace(
+            case, sequence=case.sequence[:-1], legs=case.legs[:-1], flybys=case.flybys[:-1], arrival=Arrival()
+        )
+        stage = Population(shorter, 0.0, LEVERAGE)
+        stage.grow(workers)
+        for _ in range(STAGE_GENERATIONS * (len(shorter.legs) - 1)):
+            stage.breed(workers)
+        for _ in range(STAGE_EXTENSIONS // HOPS if len(stage.archive.points) else 0):
+            self.descend(self.hops.extended(stage.archive.parents(HOPS)), workers)
+
+    def breed(self, workers: Workers) -> None:
+        trials, points = self.hops.fresh(FRESH_STARTS), self.archive.points
+        if len(points):
+            partners = points[(len(points) * self.hops.random.random(HOPS) ** 2).astype(int)]
+            trials = np.vstack([self.hops.away_from(self.archive.parents(HOPS), partners), trials])
+        self.descend(trials, workers)
+
+    def descend(self, trials: np.ndarray, workers: Workers) -> None:
+        task = partial(descend, self.problem, self.layout, ceiling_kms=self.best_kms + HEADROOM_KMS + self.margin_kms)
+        self.archive.add(np.vstack(workers.over(trials, task, DESCENTS_PER_CELL)))
+        workers.counts["descents"] += len(trials)
