@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from math import inf, isfinite
 from pathlib import Path
 
-from gasp.bench import arithmetic, processes, proofs, searches
+from gasp.bench import arithmetic, manoeuvres, processes, proofs, searches
 from gasp.bench.measure import Measure
 from gasp.mission.files import check_writable, write_text
 from gasp.mission.values import one_of
@@ -20,6 +20,9 @@ PARTS: dict[str, Callable[[bool], Iterator[Measure]]] = {
     "process": processes.process,
     "series": arithmetic.series,
     "proofs": proofs.proofs,
+    "manoeuvres": manoeuvres.canned,
+    "manoeuvres-random": manoeuvres.random,
+    "manoeuvres-peer": manoeuvres.peer,
 }
 PEERS = ("daceypy", "fcmaes")
 

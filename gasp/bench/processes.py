@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from importlib.util import find_spec
+from math import inf
 from statistics import median
 
 import gasp
@@ -12,16 +13,22 @@ from gasp.bench.measure import TIME_ALLOWANCE, WORK_ALLOWANCE, Measure, run_gasp
 from gasp.mission.catalog import plain_cases
 
 PEER_RUNS = 5
-# The settings of fcmaes's own benchmark. A run that ends above 4.931 counts with the time that it took.
+# The settings of fcmaes's own benchmark. A run that ends above its aim counts with the time that it took.
 PEER = """
-import time
+import sys, time
 from fcmaes import advretry, astro
 from fcmaes.optimizer import de_cma
-problem, started = astro.Cassini1(), time.perf_counter()
-advretry.minimize(
-    problem.fun, problem.bounds, value_limit=20, num_retries=4000, stop_fitness=4.931, optimizer=de_cma(1500)
-)
-print(time.perf_counter() - started)
+problem, (retries, aim, seconds) = getattr(astro, sys.argv[1])(), map(float, sys.argv[2:])
+store = advretry.Store(problem.fun, problem.bounds, num_retries=int(retries))
+started, optimizer = time.perf_counter(), de_cma(1500)
+
+def minimize(fun, bounds, guess, *rest):
+    if time.perf_counter() < started + seconds:
+        return optimizer.minimize(fun, bounds, guess, *rest)
+    return bounds.lb, 1e9, 0
+
+found = advretry.retry(store, minimize, value_limit=20, stop_fitness=aim)
+print(time.perf_counter() - started, found.fun)
 """
 
 
@@ -37,12 +44,14 @@ def process(quick: bool) -> Iterator[Measure]:
     with tempfile.TemporaryDirectory() as empty:
         yield Measure("first run, compiling: seconds", run_gasp("run", "EVVEJS", GASP_CACHE_DIR=empty).seconds, 60)
     if find_spec("fcmaes"):
-        peer_s = median(_peer_seconds() for _ in range(PEER_RUNS))
+        peer_s = median(fcmaes_run("Cassini1", 4000, 4.931)[0] for _ in range(PEER_RUNS))
         yield Measure("cassini1: fcmaes to 4.931, median seconds", peer_s)
         yield Measure("cassini1: fcmaes / gasp, time", peer_s / seconds, at_least=10, allowance=2 * TIME_ALLOWANCE)
 
 
-def _peer_seconds() -> float:
+def fcmaes_run(problem: str, retries: int, aim_kms: float, most_seconds: float = inf) -> tuple[float, float]:
+    """Its seconds, and the cost that it reached."""
+    command = [sys.executable, "-c", PEER, problem, str(retries), str(aim_kms), str(most_seconds)]
     with tempfile.TemporaryDirectory() as folder:  # it may write a log
-        output = subprocess.check_output([sys.executable, "-c", PEER], cwd=folder, stderr=subprocess.DEVNULL, text=True)
-    return float(output.split()[-1])
+        seconds, cost_kms = subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL).split()[-2:]
+    return float(seconds), float(cost_kms)

@@ -15,7 +15,7 @@ def add_to(commands: Commands) -> Parser:
         "parts",
         metavar="PART",
         nargs="*",
-        help="canned, random, scaling, threads, process, series or proofs (default: all)",
+        help="such as canned, random or proofs (default: all)",
     )
     parser.add_argument("--quick", action="store_true", help="run a shorter benchmark")
     parser.add_argument("--update-baseline", action="store_true", help="store the measurements as the new baseline")

@@ -20,6 +20,7 @@ DEPARTURE, ARRIVAL = 0, 1  # the two sides of a leg
 DATE, DAYS, TILT = 0, 1, 2  # the axes of a box
 QUADRATIC = variables(2, order=2)[0]  # the basis of a cell's models
 MOST_TILT = 1.25  # 102.7°: a prograde arc leans less than 90° plus its planet's inclination
+WIDEST_CUT = 30.0  # 176°, for a body on a steep or retrograde orbit
 
 Cell = Any  # one record of CELL
 CELL = np.dtype(
@@ -108,7 +109,7 @@ def split(cells: np.ndarray, pieces: np.ndarray) -> np.ndarray:
     boxes, planes = children["box"], children["planes_kms"]
     for axis in (DATE, DAYS, TILT):
         count, (low, high) = pieces[:, axis], boxes[:, axis].T.copy()
-        first, last = np.clip(children["tilts"].T, -MOST_TILT, MOST_TILT) if axis == TILT else (low, high)
+        first, last = np.clip(children["tilts"].T, -WIDEST_CUT, WIDEST_CUT) if axis == TILT else (low, high)
         serial, place = np.divmod(serial, count)
         for end, (edge, outer) in enumerate(((place, low), (place + 1, high))):
             inner = np.clip(first + edge / count * (last - first), low, high)

@@ -40,7 +40,7 @@ def evaluate(case: Case, at: Iterable[float]) -> Trajectory:
 def fly(case: Case, point: Iterable[float], coasts: Mapping[int, Coast] | None = None) -> Trajectory:
     """`coasts` holds the legs that have a manoeuvre."""
     dates, coasts = np.cumsum(list(point)), coasts or {}
-    ephemeris = load_ephemeris(case.ephemeris, case.sequence, dates[0], dates[-1])
+    ephemeris = load_ephemeris(case.ephemeris, case.bodies, dates[0], dates[-1])
     with np.errstate(all="ignore"):
         places = [place(ephemeris, body, date) for body, date in enumerate(dates)]
         legs = [
@@ -70,7 +70,7 @@ def _leg(ends: list[Place], dates: np.ndarray, coast: Coast | None, gm_km3s2: fl
 
 
 def _event(case: Case, body: str, mjd2000: float, at: Place, excesses_kms: tuple, encounter: Encounter) -> Event:
-    gm_km3s2, (before, after), radius_km = EPHEMERIDES[case.ephemeris].gm_km3s2[body], excesses_kms, None
+    gm_km3s2, (before, after), radius_km = EPHEMERIDES[case.ephemeris].gm_km3s2.get(body, 0.0), excesses_kms, None
     if before is None or after is None:
         dv_kms = terminal_burn_kms(encounter, length(before or after))
     else:

@@ -58,7 +58,7 @@ def scout(case: Case, problem: Problem, workers: Workers) -> np.ndarray:
 def _lattices(case: Case, problem: Problem) -> list[np.ndarray]:
     firsts, lasts = problem.encounters["first_mjd2000"], problem.encounters["last_mjd2000"]
     spans_days = np.array([lasts[0] - firsts[0], *(leg.days[1] - leg.days[0] for leg in case.legs)])
-    steps_days = np.array([STEP_RAD / rate_rad_per_day(body) for body in case.sequence])
+    steps_days = np.array([STEP_RAD / rate_rad_per_day(body) for body in case.bodies])
     steps_days = np.minimum(steps_days, np.maximum(spans_days / FEWEST_STEPS, steps_days / 16))
     count = ((lasts - firsts)[:-1] / steps_days[:-1] * (1 + spans_days[1:] / steps_days[1:])).sum()
     steps_days *= sqrt(max(count / MOST_ARCS, 1.0))

@@ -7,7 +7,7 @@ import numpy as np
 from gasp.engine.cells import ARRIVAL, CELL, DATE, DAYS, DEPARTURE, TILT
 from gasp.errors import InputError
 from gasp.mission.case import Case
-from gasp.physics.bodies import PLANETS
+from gasp.physics.bodies import Body, described
 
 SWEEP_RAD = 0.8  # how far a planet may move along either axis of a cell
 DAYS_RATIO = 2.0  # between a cell's longest and shortest flight
@@ -39,21 +39,21 @@ def grid(anchor: int, date_edges: np.ndarray, day_edges: np.ndarray) -> np.ndarr
     return cells.ravel()
 
 
-def rate_rad_per_day(body: str) -> float:
+def rate_rad_per_day(body: Body) -> float:
     """At perihelion."""
-    planet = PLANETS[body]
+    planet = described(body)
     return tau / planet.period_days * (1 + planet.eccentricity) ** 0.5 / (1 - planet.eccentricity) ** 1.5
 
 
 def anchor_side(case: Case, leg: int) -> int:
     """That of the faster planet."""
-    origin, destination = map(rate_rad_per_day, case.sequence[leg : leg + 2])
+    origin, destination = map(rate_rad_per_day, case.bodies[leg : leg + 2])
     return DEPARTURE if origin >= destination else ARRIVAL
 
 
 def _plan(case: Case, leg: int, dates_mjd2000: np.ndarray) -> tuple[int, int, np.ndarray]:
     """The anchor, the number of date columns, and the edges in flight time."""
-    rates = [rate_rad_per_day(body) for body in case.sequence[leg : leg + 2]]
+    rates = [rate_rad_per_day(body) for body in case.bodies[leg : leg + 2]]
     anchor = anchor_side(case, leg)
     first, last = dates_mjd2000[leg + anchor]
     shortest, longest = case.legs[leg].days

@@ -5,6 +5,7 @@ from math import inf
 from typing import Any, Literal
 
 from gasp.mission.display import Displayed
+from gasp.physics.bodies import Body, SmallBody
 
 Range = tuple[float, float]
 
@@ -56,6 +57,13 @@ class Case(Displayed):
     max_total_dv_kms: float = inf
     title: str = ""
     reference: dict[str, Any] = field(default_factory=dict, compare=False)
+    small_bodies: tuple[SmallBody, ...] = ()
+
+    @property
+    def bodies(self) -> tuple[Body, ...]:
+        """The sequence, with each small body's elements in place of its name."""
+        small = {body.name: body for body in self.small_bodies}
+        return tuple(small.get(name, name) for name in self.sequence)
 
     @property
     def has_manoeuvres(self) -> bool:

@@ -1,6 +1,6 @@
 """Every key of a case file, and the reader of its value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any, Literal
 
@@ -27,10 +27,10 @@ Reader = Callable[[Any], Any]
 MOST_BODIES = 10
 
 
-def read_body(value: object) -> str:
-    if lookup(text(value), ["Pluto"]):
+def read_body(value: object, small_bodies: Collection[str] = ()) -> str:
+    if lookup(text(value), ["Pluto"]) and not lookup("Pluto", small_bodies):
         raise InputError("this version does not support Pluto; choose a planet from Mercury to Neptune")
-    return one_of(value, PLANETS, "body")
+    return one_of(value, [*PLANETS, *small_bodies], "body")
 
 
 def read_window(value: object) -> Range:
@@ -47,13 +47,19 @@ def _sequence(value: object) -> tuple[str, ...]:
     names = items(value, '["Earth", "Venus", "Mars"]')
     if not 2 <= len(names) <= MOST_BODIES:
         raise InputError(f"expected 2 to {MOST_BODIES} bodies, but found {len(names)}")
-    return tuple(map(read_body, names))
+    return tuple(map(text, names))
 
 
 def _eccentricity(value: object) -> float:
     if not 0 <= (eccentricity := number(value)) < 1:
-        raise InputError(f"a captured orbit needs at least 0 and less than 1, not {eccentricity:g}")
+        raise InputError(f"a closed orbit needs at least 0 and less than 1, not {eccentricity:g}")
     return eccentricity
+
+
+def _axis_au(value: object) -> float:
+    if not 0.05 <= (axis_au := number(value)) <= 1000:
+        raise InputError(f"expected an ellipse of 0.05 to 1000 au, not {axis_au:g}")
+    return axis_au
 
 
 def _dsm(value: object) -> bool | Literal["auto"]:
@@ -102,7 +108,7 @@ FLYBY_LIMITS: dict[str, Reader] = {
 TABLES: dict[str, dict[str, Reader]] = {
     "": {
         "title": text,
-        "body": _unsupported("small bodies", {}),  # read before the sequence that names them
+        "body": _table,
         "sequence": _sequence,
         "ephemeris": read_ephemeris,
         "max_total_days": upper_limit,
@@ -134,6 +140,13 @@ TABLES: dict[str, dict[str, Reader]] = {
         "dsm_fraction": partial(ordered_pair, read=_fraction, example="[0.01, 0.99]"),
         "max_dsm_kms": upper_limit,
         "thrust": _unsupported("low thrust", False),
+    },
+    "body": {
+        "epoch": read_date,
+        "a_au": _axis_au,
+        "e": _eccentricity,
+        **dict.fromkeys(("inclination_deg", "node_deg", "periapsis_argument_deg", "mean_anomaly_deg"), number),
+        **dict.fromkeys(("file", "id"), _unsupported("small bodies from files, only from their elements")),
     },
     # These take their meaning from the sequence, so they are kept as written until it is known.
     "flyby": dict.fromkeys(FLYBY_LIMITS, lambda value: value),
@@ -170,4 +183,6 @@ def _known_key(written: str, table: str) -> str:
 
 
 def _place_of(table: str) -> str:
-    return {"": "at the top, before any table", "leg": "under [[leg]]"}.get(table, f"under [{table}]")
+    return {"": "at the top, before any table", "leg": "under [[leg]]", "body": "under [body.NAME]"}.get(
+        table, f"under [{table}]"
+    )

@@ -10,7 +10,8 @@ from gasp.mission.case import Arrival, Case, Flyby, Launch, Leg
 from gasp.mission.case_keys import FLYBY_LIMITS, Reader, read_body, read_table
 from gasp.mission.coverage import check_coverage
 from gasp.mission.flight_times import chosen_days
-from gasp.physics.bodies import PLANETS
+from gasp.mission.small_bodies import check_ends, check_massless_costs, read_small_bodies
+from gasp.physics.bodies import PLANETS, Body
 
 # A mean or a polar radius is a fair choice of surface, and Saturn's poles lie at 0.9 of its equatorial radius.
 LOWEST_SURFACE = 0.9
@@ -26,15 +27,21 @@ def make_case(keys: Mapping[str, Any]) -> Case:
     values = read_table(keys)
     if "sequence" not in values:
         raise InputError('the case needs a sequence, such as sequence = ["Earth", "Venus", "Mars"]')
-    sequence = values["sequence"]
+    with blaming("body"):
+        small_bodies = read_small_bodies(values.pop("body", {}))
+    with blaming("sequence"):
+        sequence = values["sequence"] = tuple(read_body(name, small_bodies) for name in values["sequence"])
+        check_ends(sequence)
     with blaming("launch"):
         launch = _launch(values.pop("launch", {}))
-    legs = _legs(values.pop("leg", []), sequence)
+    legs = _legs(values.pop("leg", []), [small_bodies.get(name, name) for name in sequence])
     with blaming("flyby"):
         flybys = _flybys(values.pop("flyby", {}), sequence[1:-1])
     with blaming("arrival"):
         arrival = _arrival(values.pop("arrival", {}), sequence[-1])
-    case = Case(launch=launch, legs=legs, flybys=flybys, arrival=arrival, **values)
+    visited = tuple(body for name, body in small_bodies.items() if name in sequence)
+    case = Case(launch=launch, legs=legs, flybys=flybys, arrival=arrival, small_bodies=visited, **values)
+    check_massless_costs(case)
     check_coverage(case)
     return case
 
@@ -52,7 +59,7 @@ def _launch(table: object) -> Launch:
     return launch
 
 
-def _legs(tables: list[object], sequence: tuple[str, ...]) -> tuple[Leg, ...]:
+def _legs(tables: list[object], sequence: list[Body]) -> tuple[Leg, ...]:
     pairs = list(pairwise(sequence))
     if tables and len(tables) != len(pairs):
         raise InputError(
@@ -66,7 +73,7 @@ def _legs(tables: list[object], sequence: tuple[str, ...]) -> tuple[Leg, ...]:
     return tuple(legs)
 
 
-def _leg(table: object, origin: str, destination: str) -> Leg:
+def _leg(table: object, origin: Body, destination: Body) -> Leg:
     values = read_table(table, "leg")
     leg = Leg(values.pop("days", chosen_days(origin, destination)), **values)
     for key in ("dsm_fraction", "max_dsm_kms"):
@@ -128,7 +135,7 @@ def _check_cost_keys(values: dict[str, Any], cost: str, keys: list[str]) -> None
 
 
 def _check_above_surface(key: str, radius_km: float, body: str) -> None:
-    surface_km = PLANETS[body].radius_km
+    surface_km = PLANETS[body].radius_km if body in PLANETS else 0.0
     if radius_km < LOWEST_SURFACE * surface_km:
         raise InputError(
             f"{key} of {radius_km:g} lies inside {body}; radii start at the centre, and its surface is {surface_km:g}"

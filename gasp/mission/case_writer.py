@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 from gasp.mission.case import Case, Flyby, Leg
+from gasp.mission.small_bodies import ELEMENTS
 
 
 def case_to_keys(case: Case) -> dict[str, Any]:
@@ -22,6 +23,7 @@ def case_to_keys(case: Case) -> dict[str, Any]:
             "leg": [_leg_keys(leg) for leg in case.legs],
             "flyby": _given({field.name: _flyby_limit(case, field.name) for field in fields(Flyby)}),
             "arrival": _given(asdict(case.arrival)),
+            "body": {name: dict(zip(ELEMENTS, values, strict=True)) for name, *values in case.small_bodies} or None,
             "reference": _dates_and_infinities_as_text(case.reference) or None,
         }
     )

@@ -17,3 +17,6 @@ def require_plain(case: Case, purpose: str) -> None:
     if legs := [str(count) for count, leg in enumerate(case.legs, start=1) if leg.dsm]:
         places = f"leg {legs[0]}" if len(legs) == 1 else f"legs {', '.join(legs[:-1])} and {legs[-1]}"
         raise InputError(f"{REFUSALS[purpose]}, or remove dsm from {places}")
+    if purpose == "proof" and case.small_bodies:
+        name = case.small_bodies[0].name
+        raise InputError(f"a proof does not cover small bodies, such as {name}; search with gasp run")

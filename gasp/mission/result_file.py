@@ -158,7 +158,7 @@ def _read_event(keys: dict[str, Any]) -> Event | Manoeuvre:
         raise ValueError(f"an event is of the unknown kind {quoted(keys['kind'])}")
     return Event(
         kind=keys["kind"],
-        body=read_body(keys["body"]),
+        body=read_body(keys["body"]) if keys["kind"] == "flyby" else text(keys["body"]),
         mjd2000=number(keys["mjd2000"]),
         r_km=_vector(keys["r_km"]),
         v_in_kms=_optional(_vector, keys["v_in_kms"]),

@@ -28,6 +28,28 @@ PLANETS = {
 }
 
 
+class SmallBody(NamedTuple):
+    """A massless body on one ellipse, from its osculating elements in the ephemeris's frame."""
+
+    name: str
+    epoch: float  # MJD2000
+    a_au: float
+    e: float
+    inclination_deg: float
+    node_deg: float
+    periapsis_argument_deg: float
+    mean_anomaly_deg: float
+
+
+Body = str | SmallBody  # a planet is just its name
+
+
+def described(body: Body) -> Planet:
+    if isinstance(body, str):
+        return PLANETS[body]
+    return Planet(0.0, 0.0, body.a_au, body.e, PLANETS["Earth"].period_days * body.a_au**1.5)
+
+
 class SolarSystem(NamedTuple):
     sun_gm_km3s2: float
     gm_km3s2: dict[str, float]

@@ -80,7 +80,7 @@ def source_digest() -> str:
     """Of all the code that computes a bound."""
     digest = hashlib.sha256()
     for folder in (PACKAGE.parent / "taylor", PACKAGE / "physics", PACKAGE / "engine", PACKAGE / "proof"):
-        for path in sorted(folder.rglob("*.py")):
+        for path in sorted([*folder.rglob("*.py"), *folder.glob("*.csv")]):
             digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -10,7 +10,7 @@ CASE = 'sequence = ["Earth", "Mars"]\n[launch]\nwindow = [1000, 2000]\n[[leg]]\n
     [
         ("dsm = true", "deep-space manoeuvres"),
         ("revolutions = 1", "whole revolutions"),
-        ("[body.Eros]\naxis_au = 1.458", "small bodies"),
+        ('[body.Eros]\nfile = "eros.json"', "small bodies"),
     ],
 )
 def test_a_case_that_cannot_be_proved_is_refused_with_the_reason(addition, reason, tmp_path, capsys):

@@ -27,13 +27,29 @@ class Room(NamedTuple):
 
 def descend(problem: Problem, layout: Layout, trials: np.ndarray, ceiling_kms: float) -> np.ndarray:
     """From the best of each group of `trials[group, trial]`. Returns [group]: the merit, and then the point."""
+    found = np.empty((len(trials), 1 + len(layout.lows)))
+    _descend_all(problem, layout, trials, found, _room(layout), float(ceiling_kms))
+    return found
+
+
+def merits_kms(problem: Problem, layout: Layout, points: np.ndarray) -> np.ndarray:
+    """At the least softness, and with no descent."""
+    found = np.empty(len(points))
+    _evaluate_all(problem, layout, np.array(points, order="C"), found, _room(layout))
+    return np.minimum(found, 1e6)
+
+
+def _room(layout: Layout) -> Room:
     legs, size = len(layout.slots), len(layout.lows)
-    room = Room(
+    return Room(
         np.zeros((legs + 1, ROWS, 1 + size)), np.zeros(legs), np.zeros((4, 1 + size)), np.zeros((3, size, size))
     )
-    found = np.empty((len(trials), 1 + size))
-    _descend_all(problem, layout, trials, found, room, float(ceiling_kms))
-    return found
+
+
+@kernel
+def _evaluate_all(problem: Problem, layout: Layout, points: np.ndarray, found: np.ndarray, room: Room) -> None:
+    for index in range(len(points)):
+        found[index] = _evaluate(problem, layout, points[index], room, SOFTNESSES_KMS[-1])
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from gasp.engine.manoeuvres.layout import NO_SLOT, Layout
 from gasp.mission.case import Case
-from gasp.physics.bodies import PLANETS
+from gasp.physics.bodies import described
 
 TRIALS = 8  # of each hop; the descent takes the one of least merit
 SLOWEST_KMS, FASTEST_KMS = 1.5, 10.0  # of an excess velocity drawn afresh
@@ -15,7 +15,7 @@ class Hops:
 
     def __init__(self, case: Case, layout: Layout) -> None:
         self.layout, self.count, self.random = layout, len(case.sequence), np.random.default_rng(0)
-        self.periods_days = np.array([PLANETS[body].period_days for body in case.sequence])
+        self.periods_days = np.array([described(body).period_days for body in case.bodies])
         self.spans_days = (layout.highs - layout.lows)[: self.count]
 
     def fresh(self, count: int) -> np.ndarray:
@@ -92,7 +92,12 @@ class Hops:
             speeds_kms = np.linalg.norm(old_kms, axis=-1, keepdims=True)
             kinds = random.integers(5, size=(len(hops), 1, 1))
             kinds = np.where(np.isnan(speeds_kms), 4, kinds)
-            choices = [np.nan, old_kms, old_kms + 0.3 * speeds_kms * directions, speeds_kms * new_kms]
+            choices = [
+                np.full_like(old_kms, np.nan),
+                old_kms,
+                old_kms + 0.3 * speeds_kms * directions,
+                speeds_kms * new_kms,
+            ]
             anew_kms = random.uniform(SLOWEST_KMS, FASTEST_KMS, (*shape, 1)) * new_kms
             points[hops, :, slot + 1 : slot + 4] = np.select([kinds == k for k in range(4)], choices, anew_kms)
             points[hops, :, slot] = random.uniform(layout.lows[slot], layout.highs[slot], shape)

@@ -73,7 +73,7 @@ def draw_porkchop(ax: Axes, case: Case, index: int, frame: Frame, quantity: str,
 
 def leg_values(case: Case, index: int, pairs: np.ndarray, quantity: str) -> np.ma.MaskedArray:
     """At [..., departure date or days]; masked where no arc exists."""
-    ephemeris = load_ephemeris(case.ephemeris, case.sequence, pairs[..., 0].min(), pairs.sum(axis=-1).max())
+    ephemeris = load_ephemeris(case.ephemeris, case.bodies, pairs[..., 0].min(), pairs.sum(axis=-1).max())
     speeds_kms = np.linalg.norm(excesses_kms(Problem(ephemeris, encounters_of(case)), index, pairs), axis=-1)
     leaving, arriving = speeds_kms[..., 0], speeds_kms[..., 1]
     return np.ma.masked_invalid({"c3": leaving**2, "arrival": arriving, "total": leaving + arriving}[quantity])

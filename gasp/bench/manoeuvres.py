@@ -1,0 +1,97 @@
+"""Cases with manoeuvres: the canned ones as whole processes, and random ones beside a stochastic optimiser."""
+
+import json
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.util import find_spec
+from math import inf
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+import gasp
+from gasp.bench.measure import WORK_ALLOWANCE, Measure, run_gasp
+from gasp.bench.processes import fcmaes_run
+from gasp.bench.random_cases import random_case
+from gasp.engine.manoeuvres.descent import merits_kms
+from gasp.engine.manoeuvres.layout import NO_SLOT
+from gasp.engine.manoeuvres.polish import Polisher
+from gasp.engine.manoeuvres.warmup import compile_manoeuvre_kernels
+from gasp.engine.problem import pose
+
+REPORT_TARGET = (1e-3, 30)  # km/s above the best known, and seconds
+TARGETS = {"cassini2": (1e-3, 60), "messenger": (1e-3, 60), "rosetta": (1e-3, 60), "messenger-full": (0.142, 1200)}
+QUICK = ("EdM", "EVdVEJS")
+RANDOM_SEEDS = (0, 1, 2, 3, 7, 12, 13, 18, 19, 20, 21, 26, 32, 38, 45)  # of up to four legs, with a plain trajectory
+RIVAL_TIME_FACTOR, RIVAL_SPEED_KMS = 10, 15.0
+PEERS = {"cassini2": ("Cassini2", 6000), "messenger": ("Messenger", 8000), "rosetta": ("Rosetta", 4000)}
+PEER_SECONDS = 120
+
+
+def canned(quick: bool) -> Iterator[Measure]:
+    compile_manoeuvre_kernels()
+    megabytes = 0.0
+    for name in QUICK if quick else (name for name in gasp.canned_cases() if gasp.load_case(name).has_manoeuvres):
+        process, (most_kms, most_s) = (
+            run_gasp("run", name, "--margin", "0", "--json", "-"),
+            TARGETS.get(name, REPORT_TARGET),
+        )
+        result, known_kms = json.loads(process.output), gasp.load_case(name).reference["best_known_dv_kms"]
+        yield Measure(
+            f"{name}: km/s above best known", result["solutions"][0]["dv_kms"] - known_kms, most_kms, is_vital=True
+        )
+        yield Measure(f"{name}: seconds", process.seconds, most_s)
+        yield Measure(f"{name}: descents", result["work"]["descents"], allowance=2 * WORK_ALLOWANCE)
+        megabytes = max(megabytes, process.megabytes)
+    yield Measure("cases with manoeuvres: peak MB", megabytes, 2000)
+
+
+def peer(quick: bool) -> Iterator[Measure]:
+    for name, (problem, retries) in PEERS.items() if find_spec("fcmaes") and not quick else ():
+        known_kms = gasp.load_case(name).reference["best_known_dv_kms"]
+        seconds, reached_kms = fcmaes_run(problem, retries, known_kms + 1e-3, PEER_SECONDS)
+        yield Measure(f"{name}: fcmaes, seconds", seconds)
+        yield Measure(f"{name}: fcmaes, km/s above best known", reached_kms - known_kms)
+
+
+def random(quick: bool) -> Iterator[Measure]:
+    compile_manoeuvre_kernels()
+    seeds, excesses_kms = RANDOM_SEEDS[:2] if quick else RANDOM_SEEDS, []
+    for case in map(with_manoeuvres, seeds):
+        result = gasp.search(case, 0.0)
+        excesses_kms.append(result.best.dv_kms - rival_kms(case, RIVAL_TIME_FACTOR * result.work["seconds"]))
+    name = f"{len(seeds)} random, with manoeuvres"
+    yield Measure(f"{name}: worst km/s above", max(excesses_kms), 1e-3, is_vital=True)
+    yield Measure(f"{name}: better", sum(excess_kms < -1e-3 for excess_kms in excesses_kms))
+
+
+def with_manoeuvres(seed: int) -> gasp.Case:
+    case, generator = random_case(seed), np.random.default_rng(seed)
+    chosen = generator.permutation(len(case.legs))[: generator.integers(1, min(len(case.legs), 4) + 1)]
+    return replace(case, legs=tuple(replace(leg, dsm=k in chosen) for k, leg in enumerate(case.legs)))
+
+
+def rival_kms(case: gasp.Case, seconds: float) -> float:
+    """Restarts of differential evolution on the same merit, each polished by SLSQP."""
+    polisher, deadline, best_kms = Polisher(case, pose(case)), time.perf_counter() + seconds, inf
+    ranges, generator = np.column_stack([polisher.lows, polisher.highs]), np.random.default_rng(0)
+    for slot in polisher.layout.slots[polisher.layout.slots != NO_SLOT]:
+        ranges[slot + 1 : slot + 4] = -RIVAL_SPEED_KMS, RIVAL_SPEED_KMS
+    while time.perf_counter() < deadline:
+        point = differential_evolution(
+            lambda columns: merits_kms(polisher.problem, polisher.layout, columns.T),
+            ranges,
+            strategy=generator.choice(["best1bin", "currenttobest1bin"]),
+            popsize=8,
+            maxiter=400,
+            recombination=0.9,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+            rng=generator,
+        ).x
+        optimum = polisher.polish(point, best_kms)
+        if optimum.dv_kms < best_kms and not (flown := polisher.trajectory(optimum.point)).broken_limits:
+            best_kms = flown.dv_kms
+    return best_kms
