@@ -16,7 +16,7 @@ mp.dps = 50
 
 class Arc(NamedTuple):
     way: int
-    tilt: object  # tan(angle / 2) from the first planet's orbit plane
+    tilt: object  # tan(angle / 2) from the first planet's orbit plane; in the reference plane, the chord's fall
     excesses_kms: tuple  # at both ends, each along its planet's radial, transverse and normal axes
 
 
@@ -131,7 +131,10 @@ def prograde_arc(ephemeris, leg, departure_mjd2000, days, join_side=1):
     v1_kms, v2_kms = lambert(start[0], end[0], mp.mpf(days) * 86400, way, ephemeris.sun_gm_km3s2)
     first, last = _axes(*start), _axes(*end)
     _, along, across = first @ v1_kms
-    return Arc(way, mp.tan(mp.atan2(across, along) / 2), (first @ (v1_kms - start[1]), last @ (v2_kms - end[1])))
+    tilt = mp.tan(mp.atan2(across, along) / 2)
+    if start[0][2] == start[1][2] == end[0][2] == end[1][2] == 0:
+        tilt = (norm(start[0]) - norm(end[0])) / norm(end[0] - start[0])
+    return Arc(way, tilt, (first @ (v1_kms - start[1]), last @ (v2_kms - end[1])))
 
 
 def flyby(before_kms, after_kms, gm_km3s2):

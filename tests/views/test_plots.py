@@ -16,6 +16,7 @@ import gasp
 from gasp import plots
 from gasp.mission.case import Leg
 from gasp.mission.result import CELL
+from gasp.mission.trajectory import Manoeuvre
 from gasp.physics.bodies import AU_KM, DAY_S
 from gasp.physics.kepler import coast
 from gasp.physics.vector import Vector
@@ -59,11 +60,11 @@ def test_each_arc_ends_at_the_next_event():
     assert np.array(ends_km) == pytest.approx(np.array([event.r_km for event in result.best.events[1:]]), abs=0.01)
 
 
-def test_an_event_without_a_body_is_drawn_and_dated():
+def test_a_manoeuvre_is_drawn_and_dated():
     result = flown_result.result()
     launch, *others = result.best.events
     r_km, v_kms = map(tuple, coast(Vector(*launch.r_km), Vector(*launch.v_out_kms), 50 * DAY_S, result.sun_gm_km3s2))
-    burn = replace(launch, kind="dsm", body=None, mjd2000=launch.mjd2000 + 50, r_km=r_km, v_out_kms=v_kms, dv_kms=0)
+    burn = Manoeuvre(launch.mjd2000 + 50, r_km, v_kms, v_kms, 0.0)
     ax = plots.trajectory(gasp.Trajectory((launch, burn, *others)), new_axes())
     assert ax.get_legend().get_texts()[1].get_text() == "2  2015-07-02  Manoeuvre, 0.000 km/s"
     assert ax.lines[-1].get_xydata()[1] == pytest.approx(np.array(r_km[:2]) / AU_KM)

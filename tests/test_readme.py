@@ -1,0 +1,44 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from gasp.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text("utf-8")
+
+
+def block(language):
+    return re.search(f"```{language}\n(.*?)```", README, re.DOTALL)[1]
+
+
+def test_the_first_command_prints_the_trajectory_that_the_readme_shows(capsys):
+    assert main(["run", "EVVEJS"]) == 0
+    printed, shown = (
+        re.findall(r"^(?:Best: \S+|\w+ +\w+ +\d{4}-\d\d)", text, re.M)
+        for text in (capsys.readouterr().out, block("text"))
+    )
+    assert len(shown) == 7
+    assert printed == shown
+
+
+def test_the_python_example_runs(capsys):
+    exec(block("python"), {})
+    assert capsys.readouterr().out.startswith("8.52265")
+
+
+def test_ci_ends_with_the_readmes_test_command():
+    assert f"\n{(ROOT / '.ci' / 'run').read_text().splitlines()[-1]}\n" in README
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
