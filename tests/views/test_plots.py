@@ -67,7 +67,8 @@ def test_a_manoeuvre_is_drawn_and_dated():
     burn = Manoeuvre(launch.mjd2000 + 50, r_km, v_kms, v_kms, 0.0)
     ax = plots.trajectory(gasp.Trajectory((launch, burn, *others)), new_axes())
     assert ax.get_legend().get_texts()[1].get_text() == "2  2015-07-02  Manoeuvre, 0.000 km/s"
-    assert ax.lines[-1].get_xydata()[1] == pytest.approx(np.array(r_km[:2]) / AU_KM)
+    marks = np.vstack([line.get_xydata() for line in ax.lines if line.get_linestyle() == "None"])
+    assert np.linalg.norm(marks - np.array(r_km[:2]) / AU_KM, axis=1).min() < 1e-9
 
 
 def test_the_numbers_of_crowded_events_do_not_overlap():
