@@ -5,9 +5,9 @@ Each slice writes only its own cells, so the outcome does not depend on the numb
 
 import os
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from math import ceil, inf
 from threading import Event
 from typing import Self, TypeVar
@@ -49,12 +49,23 @@ class Workers:
             raise OutOfTimeError
 
     def over(self, items: np.ndarray, task: Callable[[np.ndarray], Outcome], grain: float = 1) -> list[Outcome]:
-        """`grain` is how many items take as long as one cell."""
-
-        def timed(part: np.ndarray) -> Outcome:
-            self.check_time()
-            return task(part)
-
+        """`grain` is how many items take as long as one cell. No slice is still running when this ends."""
         step = ceil(min(max(len(items) // (4 * self.threads) + 1, SHORTEST_SLICE * grain), LONGEST_SLICE * grain))
-        parts = [items[first : first + step] for first in range(0, len(items), step)]
-        return list(self._pool.map(timed, parts) if self.threads > 1 and len(parts) > 1 else map(timed, parts))
+        firsts = range(0, len(items), step)
+        waiting, outcomes = iter(firsts), {}
+
+        def drain() -> None:
+            for first in waiting:
+                self.check_time()
+                outcomes[first] = task(items[first : first + step])
+
+        # This thread works too, since waking another takes as long as a short slice.
+        others = [self._pool.submit(drain) for _ in range(min(self.threads, len(firsts)) - 1)]
+        try:
+            drain()
+        finally:
+            deque(waiting, maxlen=0)
+            wait(others)
+        for other in others:
+            other.result()
+        return [outcomes[first] for first in firsts]

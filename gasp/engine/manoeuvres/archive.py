@@ -3,6 +3,7 @@
 import numpy as np
 
 MOST_KEPT = 600
+ALWAYS_TRIED = 2  # the same dates hold many arrangements of the manoeuvres, a few m/s apart
 NICHE_DAYS, NICHE_SHARE = 12.0, 0.04  # minima whose dates all agree this well, or by this share of a leg, are one
 WEARINESS_KMS = 0.3  # added to a minimum's merit for each doubling of the hops tried from it
 
@@ -26,8 +27,9 @@ class Archive:
         self.merits_kms, self.points, self.hops = merits_kms[order], points[order], hops[order]
 
     def parents(self, count: int) -> np.ndarray:
-        """The cheap and the little tried, so that no one family takes all the effort."""
+        """A quarter are the very best. The rest are cheap and little tried, so that no family takes all."""
         priorities_kms = self.merits_kms + WEARINESS_KMS * np.log2(1 + self.hops / 8)
-        chosen = np.resize(np.argsort(priorities_kms, kind="stable")[: max(count // 4, 1)], count)
+        chosen = np.resize(np.argsort(priorities_kms, kind="stable")[: count // 4], count)
+        chosen[: count // 4] = np.resize(np.arange(min(ALWAYS_TRIED, len(self.points))), count // 4)
         np.add.at(self.hops, chosen, 1)
         return self.points[chosen]

@@ -19,8 +19,7 @@ HOPS, FRESH_STARTS = 224, 32  # in each generation
 DESCENTS_PER_CELL = 0.01
 HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
 IMPROVEMENT_KMS = 2e-3
-PATIENCE, PATIENCE_PER_MANOEUVRE, PATIENCE_PER_LEG = 5, 1.5, 1.25  # generations with no improvement, and its factors
-MOST_PATIENCE = 300
+PATIENCE, PATIENCE_PER_MANOEUVRE, MOST_PATIENCE = 10, 1.8, 100  # generations with no improvement
 FEWEST_TO_GROW = 5  # manoeuvres, for a route to be grown leg by leg as well
 LEVERAGE = 0.4  # about what later manoeuvres pay to shed 1 km/s of excess speed
 STAGE_GENERATIONS, STAGE_EXTENSIONS = 12, 8 * HOPS
@@ -44,7 +43,7 @@ class Population:
         yield self.best_kms
         if burns >= FEWEST_TO_GROW:
             self.grow(workers)
-        patience = PATIENCE * PATIENCE_PER_MANOEUVRE**burns * PATIENCE_PER_LEG ** len(self.case.legs)
+        patience = PATIENCE * PATIENCE_PER_MANOEUVRE**burns
         record_kms, generation, improved = inf, 0, 0
         while generation <= improved + min(max(patience, improved), MOST_PATIENCE):
             self.breed(workers)

@@ -11,11 +11,13 @@ from gasp.engine.manoeuvres.hops import Hops
 from gasp.engine.manoeuvres.polish import Polisher
 from gasp.engine.problem import pose
 from gasp.engine.warmup import TRIVIAL, compile_bounds, compile_expansions, in_two_processes
+from gasp.physics.compiled import mark_cached
 
 
 @cache
 def compile_manoeuvre_kernels() -> None:
     in_two_processes("manoeuvres", _compile_descent, compile_expansions)
+    mark_cached("search")
 
 
 def _compile_descent() -> None:
