@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from taylor.functions import centre, sqrt, square
 from taylor.generic import Arithmetic, Number, formula, implements
-from taylor.interval import Interval
+from taylor.interval import Interval, enclosure
 from taylor.model import Model
 from taylor.series import Series
 
@@ -44,3 +44,8 @@ def length(v: Vector) -> Number:
 @formula
 def centre_of(v: Vector) -> Vector:
     return Vector(centre(v.x), centre(v.y), centre(v.z))
+
+
+@formula
+def ranges_of(v: Vector) -> Vector:
+    return Vector(enclosure(v.x), enclosure(v.y), enclosure(v.z))
