@@ -49,7 +49,14 @@ def test_imports_point_one_way(source):
     assert [name for name in own_imports(source) if layer_of(name) > layer_of(module)] == []
 
 
-@pytest.mark.parametrize(("part", "later"), [("bounds", ("refinement", "manoeuvres")), ("refinement", ("manoeuvres",))])
+@pytest.mark.parametrize(
+    ("part", "later"),
+    [
+        ("bounds", ("coasts", "refinement", "manoeuvres")),
+        ("coasts", ("refinement", "manoeuvres")),
+        ("refinement", ("manoeuvres",)),
+    ],
+)
 def test_the_parts_of_the_engine_import_one_way(part, later):
     names = [name for source in SOURCES if source.parent.name == part for name in own_imports(source)]
     assert names

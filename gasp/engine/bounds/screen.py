@@ -38,6 +38,11 @@ def plant(cells: np.ndarray, side: int, encounter: Encounter) -> Tree:
     dates = date_ranges(cells, side)[alive]
     bin_days = max(np.median(dates[:, 1] - dates[:, 0]), 1e-9) if len(alive) else 1.0
     order = alive[np.lexsort((cells["ends"][alive, side, 0, 0], dates.mean(axis=1) // bin_days))]
+    return plant_in_order(cells, order, side, encounter)
+
+
+def plant_in_order(cells: np.ndarray, order: np.ndarray, side: int, encounter: Encounter) -> Tree:
+    """Cells that are near in the order should be alike."""
     tree = Tree(cells, order, np.empty((2 * len(order), FLOOR + 1)))
     _grow(tree, side, encounter)
     return tree

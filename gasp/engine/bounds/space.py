@@ -28,7 +28,7 @@ class Space:
     def __init__(self, case: Case, whole: Cascade) -> None:
         self.case, self.cascades = case, [whole]
         self.emptied: list[Cascade] = []  # kept only if they record what they ruled out
-        self._areas = [_area(cells) for cells in whole.legs]
+        self._areas = [area(cells) for cells in whole.legs]
 
     @property
     def lower_bound_kms(self) -> float:
@@ -111,11 +111,11 @@ class Space:
 
     def state(self, lower_bound_kms: float, best_kms: float) -> Round:
         legs, known_kms = self.legs(), best_kms if best_kms < inf else None
-        fractions = (min(_area(cells) / whole, 1.0) for cells, whole in zip(legs, self._areas, strict=True))
+        fractions = (min(area(cells) / whole, 1.0) for cells, whole in zip(legs, self._areas, strict=True))
         return Round(tuple(map(len, legs)), tuple(fractions), lower_bound_kms, known_kms)
 
     def public_cells(self) -> tuple[np.ndarray, ...]:
-        return () if self.case.route else tuple(map(_public, self.legs()))
+        return () if self.case.route else tuple(map(public_rows, self.legs()))
 
 
 def _slices_for_tolls(cascade: Cascade, window_mjd2000: tuple[float, float], aim: Aim) -> int:
@@ -132,14 +132,14 @@ def _swept(cascade: Cascade, aim: Aim, workers: Workers) -> Cascade:
     return cascade
 
 
-def _area(cells: np.ndarray) -> float:
+def area(cells: np.ndarray) -> float:
     """A box that holds several cells, for both ways round or several tilts, counts once."""
     (first, last), (shortest, longest) = cells["box"][:, DATE].T, days_ranges(cells).T
     areas = np.maximum(last - first, 1e-12) * np.maximum(longest - shortest, 1e-12)
     return float(areas[np.unique(first + np.e * last + np.pi * shortest + 10 * longest, return_index=True)[1]].sum())
 
 
-def _public(cells: np.ndarray) -> np.ndarray:
+def public_rows(cells: np.ndarray) -> np.ndarray:
     """Each box once, with its least bound."""
     dates = [date_ranges(cells, side) for side in (DEPARTURE, ARRIVAL)]
     rows = np.column_stack([*dates, days_ranges(cells), np.maximum(cells["bound_kms"], 0.0)])

@@ -34,6 +34,7 @@ class Crossing(NamedTuple):
     is_terminal: bool
     threshold_kms: float
     tolls: Tolls = NO_TOLLS  # unless the leg ends at arrival and a front is sought
+    is_screened: bool = False  # whether the screen alone bounds each pair
 
 
 class Link(NamedTuple):
@@ -135,7 +136,7 @@ def cheapest(crossing: Crossing, mine: tuple[End, End], tilt: tuple, ceilings_km
             index = tree.order[node - leaves]
             other, bound = tree.cells[index], Bound(-np.inf, tilt)
             other_end, plane = load_end(other, 1 - crossing.side), other["planes_kms"][crossing.side]
-            is_worth = pairs < MOST_RESONANT_PAIRS or not other["return_days"]
+            is_worth = not crossing.is_screened and (pairs < MOST_RESONANT_PAIRS or not other["return_days"])
             if is_worth and not is_flat(end.vinf_kms, VAGUE_KMS) and not is_flat(other_end.vinf_kms, VAGUE_KMS):
                 seen = screen(ranges, node_ranges(tree.nodes[node]), encounter)
                 rest = objective(tilt, (plane[0], plane[1], plane[2]))
