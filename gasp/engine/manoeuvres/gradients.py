@@ -21,10 +21,12 @@ from gasp.engine.refinement.primer import LINEAR, nudged
 from gasp.physics.bodies import AU_KM
 from gasp.physics.compiled import kernel
 from gasp.physics.geometry import closest_km, declination_sine, motion_of
-from gasp.physics.leg import after_coast, arc, place, prograde_way
+from gasp.physics.leg import Place, after_coast, arc, place, prograde_way
 from gasp.physics.vector import Vector
 from taylor.generic import formula
 from taylor.series import Series, filled, term, with_term
+
+DATE, DAYS, FRACTION = 1, 2, 3  # the first terms of a leg's series
 
 
 @kernel
@@ -36,14 +38,16 @@ def differentiate(problem: Problem, layout: Layout, point: np.ndarray, ways: np.
 def fill_rows(problem: Problem, layout: Layout, point: np.ndarray, ways: np.ndarray, rows: np.ndarray) -> None:
     """A way of 0 becomes the prograde one. An excess velocity of NaN becomes the one that needs no manoeuvre."""
     mjd2000, slots = point[0], layout.slots
+    start = place(problem.ephemeris, 0, _variable(mjd2000, DATE))
     for leg in range(len(slots)):
+        end = place(problem.ephemeris, leg + 1, _variable(mjd2000, DATE) + _variable(point[leg + 1], DAYS))
         branch = 0 if layout.branch_slots[leg] == NO_SLOT else int(point[layout.branch_slots[leg]])
         if layout.thrust.slots[leg] != NO_SLOT:
             most_turns = layout.highs[layout.thrust.slots[leg] + TURNS]
             fill_thrust_leg(problem, layout.thrust, (leg, mjd2000, most_turns), point, rows[leg])
         else:
-            _fill_leg(problem, (leg, slots[leg], mjd2000, branch), point, ways, rows[leg])
-        mjd2000 += point[leg + 1]
+            _fill_leg(problem, (leg, slots[leg], branch), (start, end), point, ways, rows[leg])
+        mjd2000, start = mjd2000 + point[leg + 1], _as_departure(end)
     for index in range(len(slots) + 1):
         is_flyby = 0 < index < len(slots)
         before = rows[index - 1, ARRIVING:IMPULSE] if index else rows[index, EXCESS:ARRIVING]
@@ -61,10 +65,23 @@ def _variable(value: float, index: int) -> Series:
 
 
 @formula
-def _fill_leg(problem: Problem, where: tuple, point: np.ndarray, ways: np.ndarray, rows: np.ndarray) -> None:
-    (leg, slot, mjd2000, branch), ephemeris, zero = where, problem.ephemeris, filled(LINEAR, 0.0)
-    date, days, gm_km3s2 = _variable(mjd2000, 1), _variable(point[leg + 1], 2), ephemeris.sun_gm_km3s2
-    start, end = place(ephemeris, leg, date), place(ephemeris, leg + 1, date + days)
+def _as_departure(at: Place) -> Place:
+    """One leg's end is the next one's start, where it does not move with the days."""
+    axes = _held(at.radial), _held(at.transverse), _held(at.normal)
+    return Place(_held(at.r_km), *axes, with_term(at.radial_kms, DAYS, 0.0), with_term(at.transverse_kms, DAYS, 0.0))
+
+
+@formula
+def _held(v: Vector) -> Vector:
+    return Vector(with_term(v.x, DAYS, 0.0), with_term(v.y, DAYS, 0.0), with_term(v.z, DAYS, 0.0))
+
+
+@formula
+def _fill_leg(
+    problem: Problem, where: tuple, ends: tuple, point: np.ndarray, ways: np.ndarray, rows: np.ndarray
+) -> None:
+    (leg, slot, branch), (start, end), zero = where, ends, filled(LINEAR, 0.0)
+    days, gm_km3s2 = _variable(point[leg + 1], DAYS), problem.ephemeris.sun_gm_km3s2
     leaving_kms, coast_northward = Vector(zero, zero, zero), zero + 1.0
     encounter, planet, coast_days = problem.encounters[leg], start, 0.0
     if slot != NO_SLOT:
@@ -72,7 +89,7 @@ def _fill_leg(problem: Problem, where: tuple, point: np.ndarray, ways: np.ndarra
             direct_kms = arc(start, end, days, prograde_way(start, end, branch), gm_km3s2).departure_kms
             for k in range(3):
                 point[slot + 1 + k] = term(direct_kms[k], 0)
-        fraction = _variable(point[slot], 3)
+        fraction = _variable(point[slot], FRACTION)
         leaving_kms = nudged(point[slot + 1 :], 3)
         coast_days = term(fraction * days, 0)
         start, days = after_coast(start, leaving_kms, fraction * days, gm_km3s2), (1.0 - fraction) * days
@@ -105,10 +122,10 @@ def _write(row: np.ndarray, x: Series, leg: int, slot: int) -> None:
     """Only the leg's own columns are written; the others stay zero."""
     row[0] = term(x, 0)
     for k in range(leg + 1):
-        row[1 + k] = term(x, 1)
-    row[2 + leg] = term(x, 2)
+        row[1 + k] = term(x, DATE)
+    row[2 + leg] = term(x, DAYS)
     for k in range(0 if slot == NO_SLOT else 4):
-        row[1 + slot + k] = term(x, 3 + k)
+        row[1 + slot + k] = term(x, FRACTION + k)
 
 
 @formula
