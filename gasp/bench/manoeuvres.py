@@ -14,11 +14,15 @@ import gasp
 from gasp.bench.measure import WORK_ALLOWANCE, Measure, run_gasp
 from gasp.bench.processes import fcmaes_run
 from gasp.bench.random_cases import random_case
+from gasp.bench.soundness import lost_from
+from gasp.engine.coasts.cascade import manoeuvre_rounds
 from gasp.engine.manoeuvres.descent import merits_kms
+from gasp.engine.manoeuvres.generations import Population
 from gasp.engine.manoeuvres.layout import NO_SLOT
 from gasp.engine.manoeuvres.polish import Polisher
 from gasp.engine.problem import pose
 from gasp.engine.warmup import compile_kernels_for
+from gasp.engine.workers import Workers
 
 REPORT_TARGET = (1e-3, 30)  # km/s above the best known, and seconds
 TARGETS = {"cassini2": (1e-3, 60), "messenger": (1e-3, 60), "rosetta": (1e-3, 60), "messenger-full": (0.142, 1200)}
@@ -27,6 +31,7 @@ RANDOM_SEEDS = (0, 1, 2, 3, 7, 12, 13, 18, 19, 20, 21, 26, 32, 38, 45)  # of up 
 RIVAL_TIME_FACTOR, RIVAL_SPEED_KMS = 10, 15.0
 PEERS = {"cassini2": ("Cassini2", 6000), "messenger": ("Messenger", 8000), "rosetta": ("Rosetta", 4000)}
 PEER_SECONDS = 120
+WIDE_MARGIN_KMS, SAMPLES = 10.0, 3  # of each random case
 
 
 def canned(quick: bool) -> Iterator[Measure]:
@@ -43,6 +48,11 @@ def canned(quick: bool) -> Iterator[Measure]:
         )
         yield Measure(f"{name}: seconds", process.seconds, most_s)
         yield Measure(f"{name}: descents", result["work"]["descents"], allowance=2 * WORK_ALLOWANCE)
+        yield Measure(
+            f"{name}: km/s down to the lower bound",
+            result["solutions"][0]["dv_kms"] - result["lower_bound_kms"],
+            allowance=WORK_ALLOWANCE,
+        )
         megabytes = max(megabytes, process.megabytes)
     yield Measure("cases with manoeuvres: peak MB", megabytes, 2000)
 
@@ -69,12 +79,35 @@ def random(quick: bool) -> Iterator[Measure]:
     name = f"{len(seeds)} random, with manoeuvres"
     yield Measure(f"{name}: worst km/s above", max(excesses_kms), 1e-3, is_vital=True)
     yield Measure(f"{name}: better", sum(excess_kms < -1e-3 for excess_kms in excesses_kms))
+    lost = sum(lost_with_manoeuvres(case, SAMPLES) for case in map(with_manoeuvres, seeds))
+    yield Measure(f"{name}: lost, of {SAMPLES * len(seeds)} trajectories", lost, 0, is_vital=True)
 
 
 def with_manoeuvres(seed: int) -> gasp.Case:
     case, generator = random_case(seed), np.random.default_rng(seed)
     chosen = generator.permutation(len(case.legs))[: generator.integers(1, min(len(case.legs), 4) + 1)]
     return replace(case, legs=tuple(replace(leg, dsm=k in chosen) for k, leg in enumerate(case.legs)))
+
+
+def lost_with_manoeuvres(case: gasp.Case, count: int) -> int:
+    """Of so many rough minima: each is bounded in narrow ranges around it, under a threshold just above its cost.
+
+    Few boxes then survive, and they are small, so a bound that is too high has nowhere to hide.
+    """
+    case = replace(case, flybys=tuple(replace(flyby, max_dv_kms=inf) for flyby in case.flybys), max_total_dv_kms=inf)
+    population, generator, lost = Population(case, WIDE_MARGIN_KMS), np.random.default_rng(0), 0
+    polisher = Polisher(case, population.problem)
+    with Workers() as workers:
+        population.breed(workers)
+        flown = (each for each in map(polisher.trajectory, population.archive.points) if not each.broken_limits)
+        for each in map(next, [flown] * count):
+            point = np.array([each.events[0].mjd2000, *each.leg_days])
+            window, *days = (point[:, None] + generator.uniform(0, 5, (len(point), 2)) * (-1, 1)).tolist()
+            legs = tuple(replace(leg, days=tuple(own)) for leg, own in zip(case.legs, days, strict=True))
+            narrow = replace(case, launch=replace(case.launch, window_mjd2000=tuple(window)), legs=legs)
+            *_, survivors = manoeuvre_rounds(narrow, each.dv_kms, each.dv_kms, workers)
+            lost += lost_from(survivors.cells, point[None], np.array([each.dv_kms]))
+    return lost
 
 
 def rival_kms(case: gasp.Case, seconds: float) -> float:

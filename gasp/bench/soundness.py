@@ -1,5 +1,7 @@
 """Whether the surviving cells hold every trajectory under the threshold, tested by sampling."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gasp.engine.points import costs
@@ -34,10 +36,14 @@ def sample_under_threshold(result: Result, seeds: list[np.ndarray], count: int) 
 
 
 def count_lost(result: Result, points: np.ndarray, costs_kms: np.ndarray) -> int:
+    return lost_from(result.cells, points, costs_kms)
+
+
+def lost_from(legs: Sequence[np.ndarray], points: np.ndarray, costs_kms: np.ndarray) -> int:
     """The points with a leg in no cell whose lower bound holds for them."""
     dates, is_lost = points.cumsum(axis=1), np.zeros(len(points), bool)
-    for leg, cells in enumerate(result.cells):
-        columns = cells.view(float).reshape(len(cells), -1).T
+    for leg, cells in enumerate(legs):
+        columns = cells.view(float).reshape(-1, 7).T
         for index, values in enumerate(np.c_[dates[:, leg : leg + 2], points[:, leg + 1]]):
             near = columns[:, (columns[0] <= values[0] + SLACK_DAYS) & (columns[1] >= values[0] - SLACK_DAYS)]
             is_inside = (near[0:6:2] <= values[:, None] + SLACK_DAYS) & (near[1:6:2] >= values[:, None] - SLACK_DAYS)

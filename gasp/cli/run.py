@@ -10,7 +10,7 @@ from gasp.cli.interrupt import interruptibly
 from gasp.cli.status import Status
 from gasp.cli.streams import announce_compilation, check_destinations, deliver, show, tell
 from gasp.errors import InputError, blaming
-from gasp.mission.plain import require_plain
+from gasp.mission.plain import require_boundable
 from gasp.mission.values import non_negative, positive
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def execute(options: Options) -> Status:
 def search_and_write(case: Case, options: Options) -> Status:
     if options.cells is not None:
         with blaming("--cells"):
-            require_plain(case, "cells")
+            require_boundable(case, options.pareto, "cells")
     check_destinations([options.json, options.cells], source=options.case)
     announce_compilation("manoeuvres" if case.may_burn else "search")
     result = interruptibly(lambda: _search(case, options))
@@ -98,5 +98,7 @@ def write_result(result: Result, options: Options) -> None:
     show(result_summary(result), unless_taken_by=[options.json, options.cells])
     if options.json is not None:
         deliver(options.json, result_text(result))
-    if options.cells is not None:
+    if options.cells is not None and result.cells:
         deliver(options.cells, cells_text(result))
+    elif options.cells is not None:  # an empty file would claim that no trajectory exists
+        tell("gasp: --cells: nothing was bounded in time, so no cells were written")

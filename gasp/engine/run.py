@@ -16,6 +16,7 @@ from gasp.engine.warmup import compile_kernels_for
 from gasp.engine.workers import OutOfTimeError, Workers, hire
 from gasp.errors import InputError, NoTrajectoryError, blaming
 from gasp.mission.case import Case, Leg
+from gasp.mission.plain import is_boundable
 from gasp.mission.result import Front, Result, Round
 from gasp.mission.trajectory import Trajectory
 from gasp.mission.values import non_negative, positive
@@ -135,7 +136,24 @@ def _hunted(case: Case, plain: Pruning, pareto: bool, workers: Workers, progress
         with suppress(NoTrajectoryError):  # optional manoeuvres must never make matters worse
             known = (_front if pareto else _pruned)(plain, workers, _ignore).solutions
     hunted = search_manoeuvres(case.with_legs(_closable), margin_kms, pareto, known, workers, progress)
+    if hunted.complete and is_boundable(case, pareto):
+        hunted = _bounded(hunted, workers, progress)
     return replace(hunted, case=case)
+
+
+def _bounded(result: Result, workers: Workers, progress: Progress) -> Result:
+    """If time runs out, the last whole round stands. Before the first, nothing has been bounded."""
+    from gasp.engine.coasts.cascade import manoeuvre_rounds
+
+    best_kms = min((solution.dv_kms for solution in result.solutions), default=inf)
+    try:
+        for state, cells in manoeuvre_rounds(result.case, best_kms, result.threshold_kms, workers):
+            rounds, bound_kms = (*result.rounds, state), state.lower_bound_kms
+            result = replace(result, guarantee="pruned", lower_bound_kms=bound_kms, cells=cells, rounds=rounds)
+            progress(state)
+    except OutOfTimeError:
+        return replace(result, complete=False)
+    return result
 
 
 def _closable(leg: Leg, bodies: tuple[str, str]) -> Leg:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gasp.errors import InputError
 from gasp.mission.files import FilePath, write_text
-from gasp.mission.plain import require_plain
+from gasp.mission.plain import require_boundable
 from gasp.mission.result import CELL, Result
 
 FORMAT = "gasp-cells/1"
@@ -19,7 +19,7 @@ LOWER_ENDS = {"first_departure_mjd2000", "first_arrival_mjd2000", "min_days", "l
 
 def save_cells(result: Result, path: FilePath) -> None:
     """Write the cells that hold every trajectory up to the result's threshold."""
-    require_plain(result.case, "cells")
+    require_boundable(result.case, bool(result.front), "cells")
     if not result.cells:
         raise InputError("the result has no cells, since nothing was bounded; save those of a search or a proof")
     write_text(path, cells_text(result))

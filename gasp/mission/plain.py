@@ -7,29 +7,40 @@ from gasp.errors import InputError
 from gasp.mission.case import Case
 from gasp.physics.bodies import EPHEMERIDES
 
-UNBOUNDED = "a case with {} is searched, not bounded"
 REFUSALS = {
     "proof": "a proof cannot bound {}; search with gasp run",
     "grid": "the fixed grid cannot bound {}; use gasp.search",
-    "cells": f"{UNBOUNDED}, so it has no cells; do without them",
-    "rounds": f"{UNBOUNDED}, so it has no rounds of pruning and no gap; draw its solutions",
 }
-BURNS = {"dsm": "deep-space manoeuvres", "thrust": "thrust"}
-TURNS = {"revolutions": "several revolutions", "resonant": "resonances"}
+LACKS = {"cells": "no cells; do without them", "rounds": "no rounds of pruning and no gap; draw its solutions"}
+LEG_KEYS = {
+    "dsm": "deep-space manoeuvres",
+    "thrust": "thrust",
+    "revolutions": "several revolutions",
+    "resonant": "resonances",
+}
+
+
+def is_boundable(case: Case, pareto: bool) -> bool:
+    """Whether a search bounds its whole space."""
+    return not (case.has_thrust or (case.has_manoeuvres and (pareto or case.route)))
+
+
+def require_boundable(case: Case, pareto: bool, purpose: str) -> None:
+    """`purpose` is a key of LACKS."""
+    if not is_boundable(case, pareto):
+        whole, key = ("case", "thrust") if case.has_thrust else ("route" if case.route else "front", "dsm")
+        refusal = f"a {whole} with {LEG_KEYS[key]} is searched, not bounded, so it has {LACKS[purpose]}"
+        raise InputError(f"{refusal}, or remove {key} from {_places(case, key)}")
+    if case.route and purpose == "cells":
+        raise InputError("a route has no legs of its own, so it has no cells; run one of its sequences for them")
 
 
 def require_plain(case: Case, purpose: str) -> None:
     """`purpose` is a key of REFUSALS."""
-    is_strict = purpose in ("proof", "grid")
-    for key, what in (BURNS | TURNS if is_strict else BURNS).items():
-        if legs := [str(count) for count, leg in enumerate(case.possible_legs, start=1) if getattr(leg, key)]:
-            places = f"leg {legs[0]}" if len(legs) == 1 else f"legs {', '.join(legs[:-1])} and {legs[-1]}"
-            raise InputError(
-                f"{REFUSALS[purpose].format(what)}, or remove {key} from {'the route' if case.route else places}"
-            )
-    if case.route and purpose == "cells":
-        raise InputError("a route has no legs of its own, so it has no cells; run one of its sequences for them")
-    if is_strict and (key := next(_further_keys(case), "")):
+    for key, what in LEG_KEYS.items():
+        if any(getattr(leg, key) for leg in case.possible_legs):
+            raise InputError(f"{REFUSALS[purpose].format(what)}, or remove {key} from {_places(case, key)}")
+    if key := next(_further_keys(case), ""):
         raise InputError(f"{REFUSALS[purpose].format(f'a case with {key}')}, or do without that")
     if purpose == "proof" and case.ephemeris not in EPHEMERIDES:
         raise InputError("a proof does not cover a kernel of your own, whose motion is fitted; use de440")
@@ -45,6 +56,13 @@ def is_plain(case: Case) -> bool:
     except InputError:
         return False
     return True
+
+
+def _places(case: Case, key: str) -> str:
+    if case.route:
+        return "the route"
+    *others, last = (str(count) for count, leg in enumerate(case.legs, start=1) if getattr(leg, key))
+    return f"legs {', '.join(others)} and {last}" if others else f"leg {last}"
 
 
 def _further_keys(case: Case) -> Iterator[str]:

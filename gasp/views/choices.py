@@ -1,7 +1,7 @@
 """Picking a part of a result by its number, from 1 as the tables count."""
 
 from gasp.errors import InputError
-from gasp.mission.plain import require_plain
+from gasp.mission.plain import require_boundable
 from gasp.mission.result import Result
 from gasp.mission.trajectory import Trajectory
 from gasp.mission.values import index_of
@@ -31,7 +31,7 @@ def has_cells(result: Result) -> bool:
 
 
 def require_cells(result: Result) -> None:
-    require_plain(result.case, "cells")
+    require_boundable(result.case, bool(result.front), "cells")
     if not has_cells(result):
         fix = "write one with gasp run --json" if result.complete else "search again with more --seconds"
         raise InputError(f"the result has no cells with bounds to draw; {fix}")

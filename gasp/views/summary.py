@@ -124,6 +124,8 @@ def _reach(result: Result) -> Iterator[str]:
         yield enclosure_line(result.lower_bound_kms, result.upper_bound_kms)
     elif result.lower_bound_kms is not None:
         yield f"Lower bound: {rounded(result.lower_bound_kms, 6)} km/s ({ESTIMATED})."
+        if result.case.has_manoeuvres:
+            yield "A bound with manoeuvres is loose: a better trajectory may lie between it and the best found."
 
 
 def _searching(result: Result) -> Iterator[str]:

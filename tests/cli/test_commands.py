@@ -26,6 +26,15 @@ def test_run_prints_the_best_trajectory_and_writes_both_files(gasp_command, tmp_
     assert len(cells["legs"][0]) == len(result.cells[0]) > 0
 
 
+def test_a_search_with_a_manoeuvre_writes_cells_only_once_it_has_bounded_them(gasp_command, tmp_path):
+    short = gasp_command("run", "EdM", "--cells", "cells.json", "--seconds", "0.001")
+    assert "no cells were written" in short.stderr
+    assert list(tmp_path.iterdir()) == []
+    done = gasp_command("run", "EdM", "--cells", "cells.json", "--margin", "0")
+    assert "A bound with manoeuvres is loose" in done.stdout
+    assert len(json.loads((tmp_path / "cells.json").read_text())["legs"][0]) > 0
+
+
 def test_a_sequence_runs_on_de440_and_shows_its_chosen_flight_times(gasp_command):
     done = gasp_command("run", "Earth-Mars", "--launch", "2020", "--margin", "0")
     assert done.returncode == 0, done.stderr

@@ -1,7 +1,13 @@
 import pytest
 
 import gasp
+from gasp.engine.coasts import cascade
 from gasp.mission.case_writer import case_to_keys
+
+
+@pytest.fixture(autouse=True)
+def _few_rounds_with_manoeuvres(monkeypatch):
+    monkeypatch.setattr(cascade, "MOST_EFFORT", cascade.MOST_EFFORT / 8)
 
 
 @pytest.fixture(scope="session")

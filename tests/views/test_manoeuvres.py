@@ -15,7 +15,7 @@ from oem import OrbitEphemerisMessage
 import gasp
 from gasp import plots
 from gasp.mission.case import Leg
-from gasp.mission.result import Round
+from gasp.mission.result import Front, Round
 from gasp.physics.bodies import AU_KM
 from gasp.views.case_tables import case_rows, catalog_table
 from gasp.views.exports import csv_text, oem_text
@@ -126,7 +126,9 @@ def test_a_porkchops_star_stands_for_the_whole_leg():
 
 @pytest.mark.parametrize("plot", [plots.cells, plots.rounds, plots.gap])
 def test_plots_of_the_pruning_are_refused_with_the_reason(plot):
-    with pytest.raises(gasp.InputError, match="searched, not bounded"):
+    with pytest.raises(gasp.InputError, match=r"a front with .* is searched, not bounded"):
+        plot(result(front=Front(None)))
+    with pytest.raises(gasp.InputError, match=r"the result has no .* gasp run --json"):
         plot(result())
 
 

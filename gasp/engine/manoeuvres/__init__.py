@@ -1,1 +1,1 @@
-"""The search for cases with deep-space manoeuvres. It bounds nothing, so its results are `heuristic`."""
+"""The search for cases with deep-space manoeuvres. It bounds nothing: `gasp.engine.coasts` does."""

@@ -6,23 +6,36 @@ from math import inf
 
 import numpy as np
 
+from gasp.engine.bounds.cells import ARRIVAL, DEPARTURE
+from gasp.engine.coasts.coasts import Coasts
 from gasp.engine.manoeuvres.descent import descend
 from gasp.engine.manoeuvres.hops import Hops
 from gasp.engine.manoeuvres.polish import Polisher
 from gasp.engine.problem import pose
 from gasp.engine.warmup import TRIVIAL, compile_bounds, compile_expansions, in_two_processes
+from gasp.engine.workers import Workers
 from gasp.physics.compiled import mark_cached
+
+BURNING = replace(TRIVIAL, legs=(replace(TRIVIAL.legs[0], dsm=True),))
 
 
 @cache
 def compile_manoeuvre_kernels() -> None:
-    in_two_processes("manoeuvres", _compile_descent, compile_expansions)
+    in_two_processes("manoeuvres", _compile_descent, _compile_coasts)
     mark_cached("search")
 
 
 def _compile_descent() -> None:
-    case = replace(TRIVIAL, legs=(replace(TRIVIAL.legs[0], dsm=True),))
-    polisher = Polisher(case, pose(case))
-    rough = descend(polisher.problem, polisher.layout, Hops(case, polisher.layout).fresh(1), inf)[0, 1:]
+    polisher = Polisher(BURNING, pose(BURNING))
+    rough = descend(polisher.problem, polisher.layout, Hops(BURNING, polisher.layout).fresh(1), inf)[0, 1:]
     polisher.fill(rough, np.zeros(1))
     compile_bounds()
+
+
+def _compile_coasts() -> None:
+    compile_expansions()
+    sides = [Coasts(BURNING, pose(BURNING), 0, side) for side in (DEPARTURE, ARRIVAL)]
+    with Workers(threads=1) as workers:
+        for coasts in sides:
+            coasts.fill(workers)
+        sides[DEPARTURE].meet(sides[ARRIVAL], inf, workers)

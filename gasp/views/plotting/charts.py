@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from gasp.errors import InputError
-from gasp.mission.plain import require_plain
+from gasp.mission.plain import require_boundable
 from gasp.mission.result import Result
 from gasp.views.case_tables import leg_name
 from gasp.views.choices import has_cells, solutions_of
@@ -68,7 +68,7 @@ def observing(result: Result, ax: Axes | None = None) -> Axes:
 
 def rounds(result: Result, ax: Axes | None = None) -> Axes:
     """The share of each leg's dates that is left after each round."""
-    require_plain(result.case, "rounds")
+    require_boundable(result.case, bool(result.front), "rounds")
     if not result.rounds:
         raise InputError("the result has no rounds of pruning to draw; write one with gasp run --json")
     if result.case.route:
@@ -90,7 +90,7 @@ def rounds(result: Result, ax: Axes | None = None) -> Axes:
 
 def gap(result: Result, ax: Axes | None = None) -> Axes:
     """How far the lower bound is below the best cost after each round."""
-    require_plain(result.case, "rounds")
+    require_boundable(result.case, bool(result.front), "rounds")
     gaps_kms = np.array([np.nan if s.best_kms is None else s.best_kms - s.lower_bound_kms for s in result.rounds])
     if not (gaps_kms > 0).any():
         raise InputError("the result has no gap to draw; write one with gasp prove --json or gasp run --json")
