@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import islice
 from math import inf
 
 import numpy as np
@@ -79,8 +80,9 @@ def random(quick: bool) -> Iterator[Measure]:
     name = f"{len(seeds)} random, with manoeuvres"
     yield Measure(f"{name}: worst km/s above", max(excesses_kms), 1e-3, is_vital=True)
     yield Measure(f"{name}: better", sum(excess_kms < -1e-3 for excess_kms in excesses_kms))
-    lost = sum(lost_with_manoeuvres(case, SAMPLES) for case in map(with_manoeuvres, seeds))
-    yield Measure(f"{name}: lost, of {SAMPLES * len(seeds)} trajectories", lost, 0, is_vital=True)
+    losses = [is_lost for case in map(with_manoeuvres, seeds) for is_lost in lost_with_manoeuvres(case, SAMPLES)]
+    yield Measure(f"{name}: minima bounded", len(losses), at_least=len(seeds), is_vital=True)
+    yield Measure(f"{name}: minima lost", sum(losses), 0, is_vital=True)
 
 
 def with_manoeuvres(seed: int) -> gasp.Case:
@@ -89,25 +91,31 @@ def with_manoeuvres(seed: int) -> gasp.Case:
     return replace(case, legs=tuple(replace(leg, dsm=k in chosen) for k, leg in enumerate(case.legs)))
 
 
-def lost_with_manoeuvres(case: gasp.Case, count: int) -> int:
-    """Of so many rough minima: each is bounded in narrow ranges around it, under a threshold just above its cost.
-
-    Few boxes then survive, and they are small, so a bound that is too high has nowhere to hide.
-    """
-    case = replace(case, flybys=tuple(replace(flyby, max_dv_kms=inf) for flyby in case.flybys), max_total_dv_kms=inf)
-    population, generator, lost = Population(case, WIDE_MARGIN_KMS), np.random.default_rng(0), 0
-    polisher = Polisher(case, population.problem)
+def lost_with_manoeuvres(case: gasp.Case, count: int) -> Iterator[bool]:
+    """For each minimum, whether a threshold just above its cost prunes its dates."""
     with Workers() as workers:
-        population.breed(workers)
-        flown = (each for each in map(polisher.trajectory, population.archive.points) if not each.broken_limits)
-        for each in map(next, [flown] * count):
-            point = np.array([each.events[0].mjd2000, *each.leg_days])
-            window, *days = (point[:, None] + generator.uniform(0, 5, (len(point), 2)) * (-1, 1)).tolist()
-            legs = tuple(replace(leg, days=tuple(own)) for leg, own in zip(case.legs, days, strict=True))
-            narrow = replace(case, launch=replace(case.launch, window_mjd2000=tuple(window)), legs=legs)
+        for narrow, each in narrowed(case, count, workers):
             *_, survivors = manoeuvre_rounds(narrow, each.dv_kms, each.dv_kms, workers)
-            lost += lost_from(survivors.cells, point[None], np.array([each.dv_kms]))
-    return lost
+            yield lost_from(survivors.cells, _dates_and_days(each)[None], np.array([each.dv_kms])) > 0
+
+
+def narrowed(case: gasp.Case, count: int, workers: Workers) -> Iterator[tuple[gasp.Case, gasp.Trajectory]]:
+    """Up to so many minima, each with the case cut down to a few days around it, where the bounds get tight."""
+    case = replace(case, flybys=tuple(replace(flyby, max_dv_kms=inf) for flyby in case.flybys), max_total_dv_kms=inf)
+    population, generator = Population(case, WIDE_MARGIN_KMS), np.random.default_rng(0)
+    population.breed(workers)
+    polisher = Polisher(case, population.problem)
+    optima = (polisher.polish(rough, inf) for rough in population.archive.points)
+    flown = (polisher.flown(optimum) for optimum in optima if optimum.dv_kms < inf)
+    for each in islice((each for each in flown if not each.broken_limits), count):
+        point = _dates_and_days(each)
+        window, *days = (point[:, None] + generator.uniform(0, 5, (len(point), 2)) * (-1, 1)).tolist()
+        legs = tuple(replace(leg, days=tuple(own)) for leg, own in zip(case.legs, days, strict=True))
+        yield replace(case, launch=replace(case.launch, window_mjd2000=tuple(window)), legs=legs), each
+
+
+def _dates_and_days(trajectory: gasp.Trajectory) -> np.ndarray:
+    return np.array([trajectory.events[0].mjd2000, *trajectory.leg_days])
 
 
 def rival_kms(case: gasp.Case, seconds: float) -> float:

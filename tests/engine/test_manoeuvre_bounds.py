@@ -2,15 +2,48 @@ import numpy as np
 import pytest
 
 import gasp
-from gasp.bench.manoeuvres import lost_with_manoeuvres, with_manoeuvres
+from gasp.bench.manoeuvres import lost_with_manoeuvres, narrowed, with_manoeuvres
 from gasp.bench.soundness import count_lost
+from gasp.engine.bounds.splitting import Aim
 from gasp.engine.coasts import cascade
-from gasp.engine.workers import OutOfTimeError
+from gasp.engine.workers import OutOfTimeError, Workers
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 7, 12])
+def coast_of(visit, v_kms):
+    """Its date, speed, pump and crank."""
+    normal = np.cross(visit.r_km, visit.body_v_kms)
+    axes, excess_kms = (visit.r_km, np.cross(normal, visit.r_km), normal), np.subtract(v_kms, visit.body_v_kms)
+    x, y, z = (excess_kms @ axis / np.linalg.norm(axis) for axis in axes)
+    return np.array([visit.mjd2000, np.linalg.norm(excess_kms), np.arctan2(np.hypot(x, z), y), np.arctan2(x, z)])
+
+
+def spares_kms(case, trajectory, workers):
+    """For the box of each coast: how far its floors are under the true costs before it and after it."""
+    bounded, costs_kms = cascade.ManoeuvreCascade(case, workers), [event.dv_kms for event in trajectory.events]
+    for boxes in (300, 600, 1200):
+        bounded.sweep(Aim(0.2, trajectory.dv_kms, trajectory.dv_kms + 1e-6, boxes), workers)
+    for leg, burn in zip(bounded.legs, trajectory.leg_manoeuvres, strict=True):
+        for side, coasts in enumerate(leg.sides if burn else ()):
+            first = trajectory.events.index(burn) - 1 + side
+            visit, before_kms = trajectory.events[first + side], sum(costs_kms[: first + 1])
+            point, ranges = coast_of(visit, visit.v_in_kms if side else visit.v_out_kms), coasts.boxes.ranges
+            is_own = ((ranges[..., 0] - 1e-9 <= point) & (point <= ranges[..., 1] + 1e-9)).all(axis=1)
+            floors_kms = coasts.cells["floors_kms"][is_own].min(axis=0, initial=np.inf)
+            yield (before_kms, trajectory.dv_kms - before_kms) - floors_kms
+
+
+def test_the_boxes_of_a_trajectorys_coasts_survive_with_floors_under_its_costs():
+    with Workers() as workers:
+        flights = [each for seed in (0, 1, 2, 3, 7, 12) for each in narrowed(with_manoeuvres(seed), 3, workers)]
+        spares = np.array([spare for each in flights for spare in spares_kms(*each, workers)])
+    assert len(flights) == 18
+    assert spares.min() > -1e-6
+    assert (spares.min(axis=0) < 0.1).all()  # so tight that an error would show
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
 def test_narrow_ranges_around_any_trajectory_keep_it_under_a_threshold_just_above_it(seed):
-    assert lost_with_manoeuvres(with_manoeuvres(seed), 2) == 0
+    assert list(lost_with_manoeuvres(with_manoeuvres(seed), 2)) == [False, False]
 
 
 def test_every_listed_solution_lies_in_the_cells_and_most_dates_do_not():
