@@ -44,7 +44,7 @@ def fill_rows(problem: Problem, layout: Layout, point: np.ndarray, ways: np.ndar
         branch = 0 if layout.branch_slots[leg] == NO_SLOT else int(point[layout.branch_slots[leg]])
         if layout.thrust.slots[leg] != NO_SLOT:
             most_turns = layout.highs[layout.thrust.slots[leg] + TURNS]
-            fill_thrust_leg(problem, layout.thrust, (leg, mjd2000, most_turns), point, rows[leg])
+            fill_thrust_leg(problem, layout.thrust, (leg, (start, end), most_turns), point, rows[leg])
         else:
             _fill_leg(problem, (leg, slots[leg], branch), (start, end), point, ways, rows[leg])
         mjd2000, start = mjd2000 + point[leg + 1], _as_departure(end)

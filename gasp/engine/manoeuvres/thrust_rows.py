@@ -12,12 +12,11 @@ from gasp.engine.manoeuvres.layout import FREE, LEAVING, MEETING, TURNS, Thrust
 from gasp.engine.manoeuvres.rows import ARRIVING, BULGING, NODE_ROWS, NODES, SECONDS
 from gasp.engine.problem import Problem
 from gasp.engine.refinement.gradients import DECLINATION_SINE, EXCESS, NORTHWARD, SUN_DISTANCE_AU
-from gasp.engine.refinement.primer import LINEAR
 from gasp.mission.case_keys import MOST_REVOLUTIONS
 from gasp.physics import shape
 from gasp.physics.bodies import DAY_S
 from gasp.physics.geometry import declination_sine
-from gasp.physics.leg import Place, heliocentric_kms, place
+from gasp.physics.leg import Place, heliocentric_kms
 from gasp.physics.shape import BULGE, FIRST_SLOPE, HEIGHT, NEARNESS, SLOWNESS, is_free
 from gasp.physics.vector import Vector
 from taylor.generic import formula
@@ -34,9 +33,9 @@ SUN_ROOM = 0.998  # for a perihelion that falls between two nodes
 @formula
 def fill_thrust_leg(problem: Problem, thrust: Thrust, where: tuple, point: np.ndarray, rows: np.ndarray) -> None:
     """The point's turns become the exact ones. Rows are NaN where the shape runs backwards or has too many turns."""
-    (leg, _, most_turns), gm_km3s2, slot = where, problem.ephemeris.sun_gm_km3s2, thrust.slots[where[0]]
+    (leg, planets, most_turns), gm_km3s2, slot = where, problem.ephemeris.sun_gm_km3s2, thrust.slots[where[0]]
     ends, coefficients, at = scratch(ENDS, 9), scratch(3, MOST_TERMS), (leg, slot)
-    _fill_ends(problem, where, slot, point, (ends, rows))
+    _fill_ends(problem, at, planets, point, (ends, rows))
     sweep_rad, terms, column = ends[SWEEP, 0], thrust.basis.shape[2], slot + FREE
     point[slot + TURNS] = sweep_rad / tau
     _write_ends(rows[NORTHWARD], most_turns - sweep_rad / tau, ends[SWEEP, 1:], -1 / tau, at)
@@ -100,11 +99,10 @@ def _end_row(function: int, k: int) -> int:
 
 
 @formula
-def _fill_ends(problem: Problem, where: tuple, slot: int, point: np.ndarray, tables: tuple) -> None:
-    (leg, mjd2000, _), (ends, rows), ephemeris = where, tables, problem.ephemeris
-    date, days = with_term(filled(LINEAR, mjd2000), 1, 1.0), with_term(filled(LINEAR, point[leg + 1]), 2, 1.0)
-    start, leaving_kms, first = _end(place(ephemeris, leg, date), point[slot + LEAVING :], 2, ephemeris.sun_gm_km3s2)
-    _, _, last = _end(place(ephemeris, leg + 1, date + days), point[slot + MEETING :], 5, ephemeris.sun_gm_km3s2)
+def _fill_ends(problem: Problem, at: tuple[int, int], planets: tuple, point: np.ndarray, tables: tuple) -> None:
+    (leg, slot), (ends, rows), gm_km3s2 = at, tables, problem.ephemeris.sun_gm_km3s2
+    start, leaving_kms, first = _end(planets[0], point[slot + LEAVING :], 2, gm_km3s2)
+    _, _, last = _end(planets[1], point[slot + MEETING :], 5, gm_km3s2)
     sweep_rad = shape.sweep_rad(first, last, point[slot + TURNS])
     values = (*shape.end_coefficients(first, sweep_rad), *shape.end_coefficients(last, sweep_rad), sweep_rad)
     for index in range(ENDS):
