@@ -65,7 +65,12 @@ def axis_range(cell: Cell, axis: int) -> Interval:
 @formula
 def axis_series(cell: Cell, axis: int, like: Series) -> Series:
     """The coordinate as a function of the cell's variables."""
-    values = axis_range(cell, axis)
+    return series_over(axis_range(cell, axis), axis, like)
+
+
+@formula
+def series_over(values: Interval, axis: int, like: Series) -> Series:
+    """It covers the range as this variable goes from -1 to 1."""
     return with_term(0.0 * like + centre(values), 1 + axis, magnitude(values - centre(values)))
 
 

@@ -18,6 +18,7 @@ from gasp.engine.problem import Problem
 from gasp.engine.workers import Workers
 from gasp.mission.case import Case, Leg
 from gasp.physics.bodies import described
+from taylor.interval import Interval
 
 LEVELS, FEW_BOXES = 3, 256  # of splitting in one round; and more levels, until there are this many
 SLACK_SHARE, MOST_SLACK_KMS = 0.05, 0.2  # of the boxes' size: what a junction may give away, to end its search early
@@ -31,7 +32,7 @@ class Coasts:
         self.rules = _rules(case.legs[leg], problem.ephemeris.sun_gm_km3s2)
         dates, period_days = problem.dates_mjd2000[side], described(body).period_days
         almanac = almanac_of(problem.ephemeris, side, dates, period_days, self.rate_rad_per_day)
-        (early, late), longest_days = self.rules.fractions, self.rules.days[1]
+        (early, late), longest_days = self.rules.fractions, self.rules.days.high
         longest_days *= late if side == DEPARTURE else 1 - early
         self.origin = Origin(problem.ephemeris, side, almanac, SWEEP_RAD / self.rate_rad_per_day, longest_days)
         self.boxes, self.slack_kms = whole(self.encounter, side), MOST_SLACK_KMS
@@ -82,7 +83,7 @@ class Coasts:
 
 def _rules(leg: Leg, gm_km3s2: float) -> Rules:
     """A leg that leaves its manoeuvre out is one whose burn is zero."""
-    days, fractions = (float(leg.days[0]), float(leg.days[1])), (float(leg.dsm_fraction[0]), float(leg.dsm_fraction[1]))
+    days, fractions = Interval(*map(float, leg.days)), Interval(*map(float, leg.dsm_fraction))
     return Rules(
         days, fractions, max(float(leg.max_dsm_kms), MOST_CLOSING_KMS * leg.resonant), leg.revolutions + 1, gm_km3s2
     )

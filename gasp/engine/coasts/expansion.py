@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gasp.engine.bounds.cells import DEPARTURE, QUADRATIC, store_end
+from gasp.engine.bounds.cells import DEPARTURE, QUADRATIC, series_over, store_end
 from gasp.engine.bounds.programme import PAIR
 from gasp.engine.bounds.truncation import CUBIC, smooth_model
 from gasp.engine.coasts.boxes import CRANK, DATE, PUMP, SPEED, directions
@@ -21,9 +21,9 @@ from gasp.physics.longitudes import conic_from
 from gasp.physics.vector import Vector, dot
 from taylor.functions import centre, cos, sin
 from taylor.generic import formula
-from taylor.interval import Interval, enclosure, magnitude, overlap, width
+from taylor.interval import Interval, enclosure, overlap, width
 from taylor.model import Model, within
-from taylor.series import Series, filled, recast, with_term
+from taylor.series import Series, recast
 
 
 class Origin(NamedTuple):
@@ -77,13 +77,8 @@ def _expand(track: Track, box: np.ndarray, orbits: Orbits, origin: Origin) -> No
 
 
 @formula
-def _variable(values: Interval, axis: int, like: Series) -> Series:
-    return with_term(filled(like, centre(values)), 1 + axis, magnitude(values - centre(values)))
-
-
-@formula
 def _model(values: Interval, axis: int) -> Model:
-    return Model(_variable(values, axis, PAIR), 0.0)
+    return Model(series_over(values, axis, PAIR), 0.0)
 
 
 @formula
@@ -100,7 +95,7 @@ def _lifted_vector(v: Vector) -> Vector:
 @formula
 def _planet(origin: Origin, dates: Interval) -> tuple[Place, Model]:
     """And its distance from the Sun, as models over the box."""
-    at = place(origin.ephemeris, origin.side, _variable(dates, DATE, CUBIC))
+    at = place(origin.ephemeris, origin.side, series_over(dates, DATE, CUBIC))
     axes = _lifted_vector(at.radial), _lifted_vector(at.transverse), _lifted_vector(at.normal)
     lifted = Place(_lifted_vector(at.r_km), *axes, _lifted(at.radial_kms), _lifted(at.transverse_kms))
     return lifted, _lifted(dot(at.r_km, at.radial))

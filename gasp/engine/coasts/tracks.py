@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from taylor.generic import formula
-from taylor.interval import Interval
+from taylor.interval import Interval, hull
 
 SECTORS = 16
 SECTOR_RAD, ALL_SECTORS = tau / SECTORS, (1 << SECTORS) - 1
@@ -93,4 +93,4 @@ def merge(both: Track, a: Track, b: Track) -> None:
 
 @formula
 def _span(both: np.ndarray, a: np.ndarray, b: np.ndarray) -> None:
-    both[LOW], both[HIGH] = min(a[LOW], b[LOW]), max(a[HIGH], b[HIGH])
+    store(both, hull(stored(a), stored(b)))
