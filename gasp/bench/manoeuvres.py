@@ -21,6 +21,7 @@ from gasp.engine.manoeuvres.descent import merits_kms
 from gasp.engine.manoeuvres.generations import Population
 from gasp.engine.manoeuvres.layout import NO_SLOT
 from gasp.engine.manoeuvres.polish import Polisher
+from gasp.engine.points import point_of
 from gasp.engine.problem import pose
 from gasp.engine.warmup import compile_kernels_for
 from gasp.engine.workers import Workers
@@ -96,7 +97,7 @@ def lost_with_manoeuvres(case: gasp.Case, count: int) -> Iterator[bool]:
     with Workers() as workers:
         for narrow, each in narrowed(case, count, workers):
             *_, survivors = manoeuvre_rounds(narrow, each.dv_kms, each.dv_kms, workers)
-            yield lost_from(survivors.cells, _dates_and_days(each)[None], np.array([each.dv_kms])) > 0
+            yield lost_from(survivors.cells, point_of(each)[None], np.array([each.dv_kms])) > 0
 
 
 def narrowed(case: gasp.Case, count: int, workers: Workers) -> Iterator[tuple[gasp.Case, gasp.Trajectory]]:
@@ -108,14 +109,10 @@ def narrowed(case: gasp.Case, count: int, workers: Workers) -> Iterator[tuple[ga
     optima = (polisher.polish(rough, inf) for rough in population.archive.points)
     flown = (polisher.flown(optimum) for optimum in optima if optimum.dv_kms < inf)
     for each in islice((each for each in flown if not each.broken_limits), count):
-        point = _dates_and_days(each)
+        point = point_of(each)
         window, *days = (point[:, None] + generator.uniform(0, 5, (len(point), 2)) * (-1, 1)).tolist()
         legs = tuple(replace(leg, days=tuple(own)) for leg, own in zip(case.legs, days, strict=True))
         yield replace(case, launch=replace(case.launch, window_mjd2000=tuple(window)), legs=legs), each
-
-
-def _dates_and_days(trajectory: gasp.Trajectory) -> np.ndarray:
-    return np.array([trajectory.events[0].mjd2000, *trajectory.leg_days])
 
 
 def rival_kms(case: gasp.Case, seconds: float) -> float:

@@ -15,6 +15,7 @@ from gasp.bench.measure import TIME_ALLOWANCE, WORK_ALLOWANCE, Measure, least_se
 from gasp.bench.random_cases import random_case
 from gasp.bench.soundness import count_lost, sample_under_threshold
 from gasp.bench.stochastic import restarts
+from gasp.engine.points import point_of
 from gasp.mission.catalog import plain_cases
 from gasp.mission.result_file import result_text
 
@@ -59,7 +60,7 @@ def random(quick: bool) -> Iterator[Measure]:
             continue
         excess_kms = best.best.dv_kms - (rivals[0][0] if rivals else inf)
         worst_kms, better = max(worst_kms, excess_kms), better + (excess_kms < -1e-4)
-        starts = [np.array([found.events[0].mjd2000, *found.leg_days]) for found in wide.solutions]
+        starts = list(map(point_of, wide.solutions))
         starts += [point for dv_kms, point in rivals if dv_kms <= wide.threshold_kms]
         points, costs_kms = sample_under_threshold(wide, starts, SAMPLES_PER_CASE)
         sampled, lost = sampled + len(points), lost + count_lost(wide, points, costs_kms)

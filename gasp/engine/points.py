@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gasp.engine.problem import Encounter, Problem, terminal_burn_kms
+from gasp.mission.trajectory import Trajectory
 from gasp.physics.bodies import AU_KM
 from gasp.physics.burns import half_turn, half_turn_sine_at, least_oberth_factor, oberth_factor
 from gasp.physics.compiled import kernel
@@ -19,6 +20,11 @@ KMS_PER_AU = 10.0  # about what it costs to move a perihelion
 class Costs(NamedTuple):
     dv_kms: np.ndarray
     miss: np.ndarray  # zero within the encounters' limits; else roughly the km/s that would meet them
+
+
+def point_of(trajectory: Trajectory) -> np.ndarray:
+    """Its launch date, and the days of each leg."""
+    return np.array([trajectory.events[0].mjd2000, *trajectory.leg_days])
 
 
 def excesses_kms(problem: Problem, leg: int, pairs: np.ndarray, branch: int = 0) -> np.ndarray:

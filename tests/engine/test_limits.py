@@ -1,11 +1,11 @@
 """Each limit binds: the best trajectory lies on it, and no restart of a stochastic optimiser does better."""
 
-import numpy as np
 import pytest
 
 import gasp
 from gasp.bench.soundness import count_lost, sample_under_threshold
 from gasp.bench.stochastic import restarts
+from gasp.engine.points import point_of
 
 CAPTURE = {"cost": "capture", "periapsis_km": 4000, "eccentricity": 0.5}
 BINDING = {
@@ -39,7 +39,7 @@ def test_a_binding_limit_is_met_exactly_and_at_the_least_cost(varied, name, chan
     assert measure(result.best) == pytest.approx(limit, rel=1e-7, abs=1e-7)
     assert all(not solution.broken_limits for solution in result.solutions)
     assert all(result.best.dv_kms <= dv_kms + 1e-6 for dv_kms, _ in rivals)
-    start = np.array([result.best.events[0].mjd2000, *result.best.leg_days])
+    start = point_of(result.best)
     assert count_lost(result, *sample_under_threshold(result, [start], 200)) == 0
 
 

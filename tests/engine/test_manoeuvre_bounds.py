@@ -6,6 +6,7 @@ from gasp.bench.manoeuvres import lost_with_manoeuvres, narrowed, with_manoeuvre
 from gasp.bench.soundness import count_lost
 from gasp.engine.bounds.splitting import Aim
 from gasp.engine.coasts import cascade
+from gasp.engine.points import point_of
 from gasp.engine.workers import OutOfTimeError, Workers
 
 
@@ -48,7 +49,7 @@ def test_narrow_ranges_around_any_trajectory_keep_it_under_a_threshold_just_abov
 
 def test_every_listed_solution_lies_in_the_cells_and_most_dates_do_not():
     result = gasp.search(gasp.load_case("EVdVEJS"), 1.0)
-    points = np.array([[each.events[0].mjd2000, *each.leg_days] for each in result.solutions])
+    points = np.array(list(map(point_of, result.solutions)))
     assert len(points) > 2
     assert count_lost(result, points, [each.dv_kms for each in result.solutions]) == 0
     assert max(result.rounds[-1].surviving_fractions) < 0.5

@@ -11,6 +11,7 @@ import gasp
 from gasp.bench.searches import findings
 from gasp.bench.soundness import count_lost
 from gasp.engine.manoeuvres.polish import Polisher
+from gasp.engine.points import point_of
 from gasp.engine.problem import pose
 from gasp.physics.arcs import lambert_arcs
 from gasp.physics.bodies import DAY_S
@@ -25,10 +26,6 @@ def searched(name):
 
 def burns(trajectory):
     return [event for event in trajectory.events if event.kind == "dsm"]
-
-
-def dates_and_days(trajectory):
-    return [trajectory.events[0].mjd2000, *trajectory.leg_days]
 
 
 def assert_flies(trajectory, gm):
@@ -59,7 +56,7 @@ def test_a_canned_case_reaches_its_best_known_cost_with_arcs_that_integration_co
     assert result.best.dv_kms <= result.case.reference["best_known_dv_kms"] + 1e-3
     assert (result.guarantee, result.complete) == ("pruned", True)
     assert 0 < result.lower_bound_kms < result.best.dv_kms
-    assert count_lost(result, np.array([dates_and_days(result.best)]), [result.best.dv_kms]) == 0
+    assert count_lost(result, point_of(result.best)[None], [result.best.dv_kms]) == 0
     assert burns(result.best)
     assert not result.best.broken_limits
     assert_flies(result.best, result.sun_gm_km3s2)

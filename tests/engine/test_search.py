@@ -13,7 +13,7 @@ from gasp.bench.searches import findings
 from gasp.bench.soundness import count_lost, sample_under_threshold
 from gasp.bench.stochastic import restarts
 from gasp.engine import rounds, workers
-from gasp.engine.points import costs
+from gasp.engine.points import costs, point_of
 from gasp.engine.problem import pose
 from gasp.mission.catalog import plain_cases
 
@@ -21,10 +21,6 @@ from gasp.mission.catalog import plain_cases
 @cache
 def searched(name):
     return gasp.search(gasp.load_case(name))
-
-
-def point_of(trajectory):
-    return np.array([trajectory.events[0].mjd2000, *trajectory.leg_days])
 
 
 @pytest.mark.parametrize("name", plain_cases())

@@ -8,6 +8,7 @@ import numpy as np
 from gasp.engine.manoeuvres.generations import Population
 from gasp.engine.manoeuvres.polish import OMITTED_KMS, SHARP_KMS, Polisher
 from gasp.engine.manoeuvres.thrust_polish import ThrustPolisher
+from gasp.engine.points import point_of
 from gasp.engine.refinement.courses import DISTINCT_DAYS
 from gasp.engine.refinement.primer import with_primer
 from gasp.engine.refinement.refine import Optimum
@@ -46,7 +47,7 @@ class Hunt:
     def advance(self, generations: int, workers: Workers) -> None:
         for _ in range(generations):
             if not self.population.has_started:
-                known = [[trajectory.events[0].mjd2000, *trajectory.leg_days] for trajectory, _ in self.found]
+                known = [point_of(trajectory) for trajectory, _ in self.found]
                 starts = np.array([*known, *(start.point for start in scout(self.case, workers))][:MOST_SCOUTED])
                 self.population.start(starts, workers)
             elif not self.population.is_spent:
