@@ -46,9 +46,7 @@ class Encounters:
         refiner.fill(self.origin.copy(), self.senses)
         self.first = refiner.table.copy()
         self.forms: dict[Cell, Form] = {}
-        self.ties: list[
-            tuple[int, int, float, bool]
-        ] = []  # a row of the table, its equation, a factor, and if an angle
+        self.ties: list[tuple[int, int, float, bool]] = []  # the table's row, its equation, a factor, and if an angle
         programme.curved.append(self)
 
     def tie(self, cell: Cell, form: Form, unit: float = 1.0, is_angle: bool = False) -> None:

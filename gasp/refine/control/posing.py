@@ -106,6 +106,8 @@ class Posed:
         programme, table, case = self.programme, self.table, self.model.case
         assert case.spacecraft
         spent = spent_kms.times(1 / table.unit_kms)
+        if self.legs:  # tied directly, each leg's band would carry the encounters of all the legs before it
+            spent = programme.copy_of(spent, spent.at(programme.first))
         shift = np.eye(LONGITUDE + 1)[SPENT] * (spent.at(programme.first) - steering[0].nodes[0, SPENT])
         shifted = tuple(phase._replace(nodes=phase.nodes + shift) for phase in steering)
         own, equate = SteeredLeg(programme, shifted, engine_of(case), self.strength), programme.equations.add

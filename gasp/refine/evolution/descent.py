@@ -8,7 +8,7 @@ from gasp.model.evaluator import evaluate, fly_leg
 from gasp.model.layout import LINEAR, Evaluation, Layout
 from gasp.model.transcription import Transcription
 from gasp.physics.compiled import kernel
-from gasp.refine.evolution.merit import Quadratic, merit_kms
+from gasp.refine.evolution.merit import Quadratic, add_square, merit_kms
 from taylor.generic import formula
 
 SOFTNESSES_KMS = (0.25, 0.05, 0.01)  # the first hides small kinks, and the last is what a polish can take over from
@@ -25,7 +25,7 @@ class Workspace(NamedTuple):
     table: np.ndarray
     senses: np.ndarray
     model: Quadratic
-    factor: np.ndarray  # Cholesky's
+    factor: np.ndarray  # the damped curvature, as it is eliminated
     step: np.ndarray
     trial: np.ndarray
     softnesses_kms: np.ndarray
@@ -53,7 +53,7 @@ def merits_kms(model: Transcription, points: np.ndarray) -> np.ndarray:
 def _workspace(model: Transcription) -> Workspace:
     size = len(model.lows)
     (gradient, step, trial), (curvature, stiffness, factor) = np.zeros((3, size)), np.zeros((3, size, size))
-    quadratic = Quadratic(gradient, curvature, stiffness, np.zeros((2, 1 + size)), True)
+    quadratic = Quadratic(gradient, curvature, stiffness, np.zeros((2, 1 + size)), model.times, True)
     softnesses_kms = model.case.scales.speed * np.array(SOFTNESSES_KMS)
     return Workspace(model.table(), np.zeros(len(model.legs)), quadratic, factor, step, trial, softnesses_kms)
 
@@ -86,8 +86,8 @@ def _evaluate(layout: Layout, point: np.ndarray, work: Workspace, softness_kms: 
     """The merit alone, with every leg in its direction."""
     work.senses.fill(0.0)
     evaluate(LINEAR, fly_leg, layout, Evaluation(point, work.senses, work.table))
-    gradient, curvature, stiffness, lines, _ = work.model
-    return merit_kms(layout, work.table, Quadratic(gradient, curvature, stiffness, lines, False), softness_kms)
+    gradient, curvature, stiffness, lines, times, _ = work.model
+    return merit_kms(layout, work.table, Quadratic(gradient, curvature, stiffness, lines, times, False), softness_kms)
 
 
 @formula
@@ -124,23 +124,25 @@ def _clear(model: Quadratic, layout: Layout) -> None:
 
 @formula
 def _step(layout: Layout, point: np.ndarray, damping: float, work: Workspace) -> None:
-    """Fill in the trial point, by Cholesky's method. A coordinate that presses on an end of its range stays there."""
-    model, factor, step, trial = work.model, work.factor, work.step, work.trial
+    """Fill in the trial point. A coordinate that presses on an end of its range stays there.
+
+    Gauss's elimination runs from the last leg's variables to the times, so that far legs never become coupled.
+    """
+    model, factor, step, line = work.model, work.factor, work.step, work.model.lines[0]
     for i in range(len(point)):
-        is_held = point[i] <= layout.lows[i] if model.gradient[i] > 0 else point[i] >= layout.highs[i]
         step[i] = -model.gradient[i]
-        for j in range(i + 1):
-            entry = model.curvature[i, j] + damping * model.stiffness[i, j]
-            for k in range(np.uint64(j)):
-                entry -= factor[i, k] * factor[j, k]
-            if j < i:
-                factor[i, j] = entry * factor[j, j]
-                step[i] -= factor[i, j] * step[j]
-            else:  # the diagonal holds reciprocals, and a zero there takes the coordinate out
-                factor[i, i] = 0.0 if is_held or not entry > 0 else 1 / np.sqrt(entry)
-        step[i] *= factor[i, i]
+        for j in range(np.uint64(i + 1)):
+            factor[i, j] = model.curvature[i, j] + damping * model.stiffness[i, j]
     for i in range(len(point) - 1, -1, -1):
-        step[i] *= factor[i, i]
-        for j in range(i):
-            step[j] -= factor[i, j] * step[i]
-        trial[i] = min(max(point[i] + step[i], layout.lows[i]), layout.highs[i])
+        is_held = point[i] <= layout.lows[i] if model.gradient[i] > 0 else point[i] >= layout.highs[i]
+        factor[i, i] = 0.0 if is_held or not factor[i, i] > 0 else 1 / factor[i, i]  # a zero takes the coordinate out
+        for j in range(np.uint64(i)):
+            line[j + np.uint64(1)] = factor[i, j]
+            step[j] -= factor[i, j] * factor[i, i] * step[i]
+        add_square(model, factor, line[: 1 + i], -factor[i, i])
+    for i in range(len(point)):
+        rest = step[i]
+        for j in range(np.uint64(i)):
+            rest -= factor[i, j] * step[j]
+        step[i] = rest * factor[i, i]
+        work.trial[i] = min(max(point[i] + step[i], layout.lows[i]), layout.highs[i])

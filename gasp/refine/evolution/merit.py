@@ -26,6 +26,7 @@ class Quadratic(NamedTuple):
     curvature: np.ndarray
     stiffness: np.ndarray
     lines: np.ndarray  # room for two rows
+    times: int  # the first coordinates, on which every leg depends
     is_wanted: bool  # otherwise only the merit is computed
 
 
@@ -50,7 +51,7 @@ def merit_kms(layout: Layout, table: np.ndarray, model: Quadratic, softness_kms:
             )
         total_kms += _penalties(model, allowed, rows[q.FIRST_OF_LEG :], softness_kms)
         for quantity in range(q.DEPARTURE_KMS, q.ARRIVAL_KMS + 3):
-            _add_square(model, model.stiffness, rows[quantity], EXCESS_STIFFNESS)
+            add_square(model, model.stiffness, rows[quantity], EXCESS_STIFFNESS)
     if layout.encounters[0]["max_onboard_kms"] < np.inf:
         total_kms += _overspent(layout, table, model, softness_kms)
     return total_kms if total_kms < np.inf else np.inf
@@ -132,7 +133,7 @@ def _above(model: Quadratic, row: np.ndarray, scale: float, limit_kms: float, pr
     excess_kms = scale * row[0] - limit_kms
     is_near, reach_kms = excess_kms < soft_kms, max(excess_kms, soft_kms)
     _add_slope(model, row, price * scale * excess_kms / reach_kms)
-    _add_square(model, model.curvature if is_near else model.stiffness, row, price * scale**2 / reach_kms)
+    add_square(model, model.curvature if is_near else model.stiffness, row, price * scale**2 / reach_kms)
     return price * (0.5 * excess_kms**2 / soft_kms if is_near else excess_kms - 0.5 * soft_kms)
 
 
@@ -140,8 +141,8 @@ def _above(model: Quadratic, row: np.ndarray, scale: float, limit_kms: float, pr
 def _add_across(model: Quadratic, vector: np.ndarray, length: np.ndarray, weight: float) -> None:
     """A length curves only across its vector."""
     for k in range(3):
-        _add_square(model, model.curvature, vector[k], weight)
-    _add_square(model, model.curvature, length, -weight)
+        add_square(model, model.curvature, vector[k], weight)
+    add_square(model, model.curvature, length, -weight)
 
 
 @formula
@@ -151,9 +152,15 @@ def _add_slope(model: Quadratic, row: np.ndarray, weight: float) -> None:
 
 
 @formula
-def _add_square(model: Quadratic, matrix: np.ndarray, row: np.ndarray, weight: float) -> None:
-    for i in range(len(matrix) if model.is_wanted else 0):
+def add_square(model: Quadratic, matrix: np.ndarray, row: np.ndarray, weight: float) -> None:
+    """Past the times, a row has slopes only in the variables of a leg or two, so the zeros before those are skipped."""
+    size, first = len(row) - 1 if model.is_wanted else 0, model.times
+    while first < size and row[1 + first] == 0:
+        first += 1
+    for i in range(size):
         factor = weight * row[1 + i]
         if factor != 0:
-            for j in range(np.uint64(i + 1)):
+            for j in range(np.uint64(min(i + 1, model.times))):
+                matrix[i, j] += factor * row[j + np.uint64(1)]
+            for j in range(np.uint64(first), np.uint64(i + 1)):
                 matrix[i, j] += factor * row[j + np.uint64(1)]

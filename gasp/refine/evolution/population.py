@@ -19,6 +19,7 @@ from gasp.runtime.workers import Workers
 SEED = 0  # the benchmark tries others
 TOUR_STARTS, TOUR_PATIENCE = 768, 10  # from the sweep, which finds nearly all that variation would
 DESCENTS_PER_CELL = 0.01  # in the time that one cell takes, which sizes the threads' slices
+LONG_POINT = 120  # coordinates, or five legs under thrust: a longer point slows a descent by the square
 HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
 PATIENCE_PER_BURN, MOST_PATIENCE = 1.8, 100  # each leg that burns multiplies the count of minima
 FEWEST_TO_GROW = 5  # manoeuvres; with fewer, variation alone finds the ladders of resonances
@@ -45,9 +46,8 @@ class Population:
     @property
     def is_spent(self) -> bool:
         patience = self.effort.patience * PATIENCE_PER_BURN ** sum(bool(leg.impulses) for leg in self.model.legs)
-        return self.generation > self.improved + min(
-            max(patience, self.improved), TOUR_PATIENCE if self.is_tour else MOST_PATIENCE
-        )
+        most = TOUR_PATIENCE if self.is_tour else MOST_PATIENCE / _slowness(self.model)
+        return self.generation > self.improved + min(max(patience, self.improved), most)
 
     def start(self, times: np.ndarray, workers: Workers) -> None:
         """From these and from fresh points."""
@@ -117,7 +117,12 @@ class Population:
 
 
 def _descended(model: Transcription, trials: np.ndarray, ceiling_kms: float, workers: Workers) -> Minima:
-    return _joined(workers.over(trials, partial(descend, model, ceiling_kms=ceiling_kms), DESCENTS_PER_CELL))
+    grain = DESCENTS_PER_CELL / _slowness(model)
+    return _joined(workers.over(trials, partial(descend, model, ceiling_kms=ceiling_kms), grain))
+
+
+def _slowness(model: Transcription) -> float:
+    return max(len(model.lows) / LONG_POINT, 1.0) ** 2
 
 
 def _joined(parts: Sequence[Minima]) -> Minima:
