@@ -46,5 +46,6 @@ def _on_workers(case: gasp.Case, count: int) -> tuple[gasp.Result, list[float]]:
         gasp.search(gasp.load_case("galileo"), 0.0, scheduler=client.scheduler.address)  # they load the kernels
         with get_task_stream(client) as stream:
             result = gasp.search(case, threads=1, scheduler=client.scheduler.address)
+    stream.data = [task for task in stream.data if "lead" not in task["key"]]  # the leader's lasts the whole run
     spans = (span for task in stream.data for span in task["startstops"] if span["action"] == "compute")
     return result, [span["stop"] - span["start"] for span in spans]

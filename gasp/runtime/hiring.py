@@ -8,6 +8,6 @@ from gasp.runtime.workers import Workers
 def hire(threads: int | None, scheduler: str | None, stop: Event | None = None) -> Workers:
     if scheduler is None:
         return Workers(threads, stop=stop)
-    from gasp.runtime.cluster import Cluster  # asyncio takes a while to import
+    from gasp.runtime.cluster import Hired  # asyncio takes a while to import
 
-    return Cluster(scheduler, threads, stop)
+    return Hired(scheduler, threads, stop)

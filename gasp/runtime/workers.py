@@ -83,6 +83,10 @@ class Workers:
             for crew in crews:
                 self.counts.update(crew.counts)
 
+    def lead(self, task: Callable[..., Outcome], job: tuple, progress: Callable) -> Outcome:
+        """`task(*job, workers, progress)`, from where its data can stay with the workers. Stopped, it must return."""
+        return task(*job, self, progress)
+
     def shares(self, items: np.ndarray, rivals: int = 1, grain: float = 1) -> list[np.ndarray]:
         """The parts in which to `map` these, beside so many like them. Threads share within a task, so need none."""
         return [items]

@@ -103,6 +103,8 @@ def _plain_pruning(case: Case, margin_kms: float) -> Pruning | None:
 def _searched(case: Case, plain: Pruning | None, asked: Asked, workers: Workers, progress: Progress) -> Result:
     """A case is first searched without what is optional in it, which must never make matters worse."""
     if plain and not case.is_evolved:
+        if case.route:  # its result holds no cells, so those need never leave a cluster
+            return workers.lead(_pruned, (plain, asked), progress)
         return _pruned(plain, asked, workers, progress)
     optima = optima_for(with_closing_burns(case), asked.margin_kms)
     if plain and all(leg.dsm in (False, "auto") and not leg.thrust for leg in case.possible_legs):

@@ -5,6 +5,7 @@ import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import pytest
 
@@ -60,6 +61,46 @@ def test_a_worker_killed_in_the_middle_of_a_task_changes_nothing(client, tmp_pat
         assert run.result() == local
     client.wait_for_workers(2, 60)
     assert pids[busy[0]] not in client.run(os.getpid).values()
+
+
+def scheduler_bytes(client):
+    """Of the data that it passes on, from now."""
+
+    def watch(dask_scheduler):
+        dask_scheduler.sizes = sizes = []
+
+        def counted(handler):
+            async def handle(*arguments, **message):
+                outcome = await handler(*arguments, **message)
+                sizes.append(sizeof(outcome) + sizeof(message))
+                return outcome
+
+            return handle
+
+        for name in ("gather", "scatter"):
+            dask_scheduler.handlers[name] = counted(getattr(dask_scheduler, name))
+
+    from dask.sizeof import sizeof
+
+    client.run_on_scheduler(watch)
+    return lambda: client.run_on_scheduler(lambda dask_scheduler: sum(dask_scheduler.sizes))
+
+
+def test_a_route_keeps_its_cells_on_the_workers_and_still_reports_its_rounds(client):
+    def passed_between_workers():
+        return sum(client.run(lambda dask_worker: dask_worker.transfer_outgoing_bytes_total).values())
+
+    through_scheduler, before, rounds = scheduler_bytes(client), passed_between_workers(), []
+    result = gasp.search(gasp.make_case(ROUTE), scheduler=client.scheduler.address, progress=rounds.append)
+    assert tuple(rounds) == result.rounds
+    assert 0 < through_scheduler() < 0.05 * (passed_between_workers() - before)
+
+
+def test_a_route_that_is_stopped_gives_what_is_known(client):
+    case, stop = gasp.plan_case("Earth", "Jupiter", "2030..2031"), Event()
+    result = gasp.search(case, scheduler=client.scheduler.address, progress=lambda _: stop.set(), stop=stop)
+    assert not result.complete
+    assert result.best.dv_kms <= result.rounds[0].best_kms
 
 
 def test_a_worker_with_another_version_is_named(client, capsys):
