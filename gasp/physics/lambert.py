@@ -218,10 +218,9 @@ def speeds(shape: Triangle, solution: tuple, chord: tuple, gm_km3s2: float) -> S
     (x, y, lam), (rho, sigma) = solution, chord
     scale_km2s = sqrt(0.5 * gm_km3s2 * semiperimeter_km(shape))
     scale1_kms, scale2_kms = scale_km2s / shape.r1_km, scale_km2s / shape.r2_km
-    common, skew, momentum = lam * y - x, rho * (lam * y + x), sigma * (y + lam * x)
-    return Speeds(
-        scale1_kms * (common - skew), scale1_kms * momentum, -scale2_kms * (common + skew), scale2_kms * momentum
-    )
+    lam_y, less, more, momentum = lam * y, 1.0 - rho, 1.0 + rho, sigma * (y + lam * x)
+    outward1, outward2 = lam_y * less - x * more, x * less - lam_y * more  # with x once in each, for intervals
+    return Speeds(scale1_kms * outward1, scale1_kms * momentum, scale2_kms * outward2, scale2_kms * momentum)
 
 
 @formula

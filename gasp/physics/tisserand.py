@@ -7,7 +7,6 @@ the same on a coast, and at the planet that speed is the excess speed. Thrust ad
 from math import inf, sqrt
 
 import numpy as np
-from scipy.integrate import simpson
 
 SMALLEST_DIRECT_RATIO = 0.21  # nearer the Sun than this share of the radius, it is cheaper to climb first
 
@@ -24,6 +23,8 @@ def parameter(r_km: np.ndarray, v_kms: np.ndarray, planet_km: float, gm_km3s2: f
 
 def thrust_correction(times_s: np.ndarray, states: tuple[np.ndarray, ...], planet_km: float, gm_km3s2: float) -> float:
     """What thrust adds to the parameter. `states` holds the positions, velocities and thrust accelerations."""
+    from scipy.integrate import simpson  # slow to import, and only thrust needs it
+
     r_km, v_kms, acceleration_kms2 = states
     turning_kms = v_kms - np.cross([0, 0, sqrt(gm_km3s2 / planet_km**3)], r_km)
     return float(-2 * planet_km / gm_km3s2 * simpson((turning_kms * acceleration_kms2).sum(axis=1), x=times_s))

@@ -12,7 +12,7 @@ from gasp.physics.leg import Way, heading, place
 from gasp.physics.vector import Vector
 from gasp.proof.witness import Witness, flown
 from gasp.prune.arcs.expansion import keeps_to_one_plane
-from gasp.prune.arcs.singular import possible_tilts
+from gasp.prune.arcs.tilts import possible_tilts
 from gasp.prune.cascade import Cascade
 from gasp.prune.cells import DEPARTURE, OUTLINE_AXES
 from gasp.prune.truncation import CUBIC

@@ -22,7 +22,7 @@ from gasp.runtime.workers import Workers
 
 ROUNDING_KMS = 1e-6  # by which a bound may pass a true cost
 COARSE_KMS = 5.0  # above this tolerance the end legs go first: their own costs rule out much of the rest
-LARGE, SMALL_SHARE = 2000, 0.3  # cells on the fullest leg; and the share of that on a small one
+LARGE, SMALL_SHARE = 2000, 0.3  # loose cells on the fullest leg; and the share of its cells on a small one
 
 
 @dataclass
@@ -120,7 +120,7 @@ class Cascade:
         """Of a chain. They are quick to tighten, and may rule out most of a large leg before that is split."""
         counts = [len(cells) for cells in self.legs]
         small = [leg for leg, count in enumerate(counts) if count < SMALL_SHARE * max(counts)]
-        if small and max(counts) > LARGE:
+        if small and np.count_nonzero(aim.chosen(self.legs[np.argmax(counts)], 0)[0]) > LARGE:
             for leg in range(small[0], len(counts)):
                 self.forwards([leg], aim if leg in small else aim._replace(tolerance_kms=np.inf), workers)
             self.backwards(aim.threshold_kms, workers)

@@ -18,7 +18,7 @@ from gasp.physics.leg import Way
 from gasp.physics.vector import Vector
 from taylor.functions import centre
 from taylor.generic import Number, formula
-from taylor.interval import EPSILON, Interval, magnitude
+from taylor.interval import EPSILON, Interval, magnitude, overlap
 from taylor.model import Model, load_model, store_model, within
 from taylor.series import Series, variables, with_term
 
@@ -196,3 +196,10 @@ def from_outlines(rows: np.ndarray, anchor: int) -> np.ndarray:
     cells["box"][:, :OUTLINE_AXES], cells["anchor"] = rows[:, :6].reshape(-1, 3, 2), anchor
     cells["sense"], cells["branch"] = np.sign(rows[:, 6]), abs(rows[:, 6]) - 1
     return cells
+
+
+@formula
+def common(a: Interval, b: Interval) -> Interval:
+    """Where they do not meet, the cell holds no arc, and any range will do."""
+    both = overlap(a, b)
+    return both if both.low <= both.high else b

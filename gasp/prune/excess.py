@@ -3,13 +3,13 @@
 import numpy as np
 
 from gasp.physics.vector import Vector, centre_of, dot, length
-from gasp.prune.cells import QUADRATIC, SIGNED
+from gasp.prune.cells import QUADRATIC, SIGNED, common
 from gasp.prune.truncation import term_length
 from taylor.functions import sqrt, square
 from taylor.generic import formula
 from taylor.interval import Interval, down, enclosure, overlap, point, up
 from taylor.model import Model, minimum, within
-from taylor.series import Series, norm, recast, term
+from taylor.series import Series, filled, norm, recast, term
 
 FIRST_ORDER_WEIGHT = 0.02  # planes pass most of a slope on to the next leg, but not all
 LEAST_TURN_PRICE_KMS = 3.0  # per radian: even a slow flyby's direction decides the next leg's burn
@@ -30,17 +30,16 @@ def speed_and_direction(v_kms: Vector, radius_kms: float) -> tuple[Model, Vector
         direction = Vector(_widen(unit.x, slack), _widen(unit.y, slack), _widen(unit.z, slack))
         return _widen(speed_kms, radius_kms), direction
     ball = Interval(-radius_kms, radius_kms)
-    return flat_speed_and_direction(
-        Vector(enclosure(v.x) + ball, enclosure(v.y) + ball, enclosure(v.z) + ball), least_kms
-    )
+    box_kms = Vector(enclosure(v.x) + ball, enclosure(v.y) + ball, enclosure(v.z) + ball)
+    return flat_speed_and_direction(box_kms, Interval(least_kms, np.inf))
 
 
 @formula
-def flat_speed_and_direction(box_kms: Vector, least_kms: float) -> tuple[Model, Vector]:
-    """Of every vector in a box that is at least so long."""
-    x, y, z = box_kms
-    speed_kms = within(overlap(length(box_kms), Interval(least_kms, np.inf)), QUADRATIC)
-    return speed_kms, Vector(_cosine(x, y, z), _cosine(y, z, x), _cosine(z, x, y))
+def flat_speed_and_direction(box_kms: Vector, speeds_kms: Interval) -> tuple[Model, Vector]:
+    """Of every vector in a box whose length is in this range."""
+    (x, y, z), speeds_kms = box_kms, common(speeds_kms, length(box_kms))
+    direction = Vector(_cosine(x, y, z, speeds_kms), _cosine(y, z, x, speeds_kms), _cosine(z, x, y, speeds_kms))
+    return within(speeds_kms, QUADRATIC), direction
 
 
 @formula
@@ -54,6 +53,18 @@ def looseness_kms(vinf_kms: Model, direction: Vector, is_flyby: bool) -> float:
     """Roughly what a bound on an encounter loses to these models."""
     turn_rad = np.sqrt(_loss(direction.x) ** 2 + _loss(direction.y) ** 2 + _loss(direction.z) ** 2)
     return _loss(vinf_kms) + (max(term(vinf_kms.series, 0), LEAST_TURN_PRICE_KMS) * turn_rad if is_flyby else 0.0)
+
+
+@formula
+def swing_kms(vinf_kms: Model, direction: Vector, is_flyby: bool) -> float:
+    """The looseness of ranges that held only their slopes."""
+    swings = Vector(_swing(direction.x), _swing(direction.y), _swing(direction.z))
+    return looseness_kms(_swing(vinf_kms), swings, is_flyby)
+
+
+@formula
+def _swing(x: Model) -> Model:
+    return Model(filled(x.series, term(x.series, 0)), norm(x.series, 1, 1))
 
 
 @formula
@@ -72,9 +83,9 @@ def _widen(x: Model, error: float) -> Model:
 
 
 @formula
-def _cosine(own: Interval, other: Interval, third: Interval) -> Model:
+def _cosine(own: Interval, other: Interval, third: Interval, lengths: Interval) -> Model:
     """own / √(own² + rest), which rises with `own`."""
     rest, low, high = square(other) + square(third), point(own.low), point(own.high)
     lowest, highest = (low / sqrt(square(low) + rest)).low, (high / sqrt(square(high) + rest)).high
     cosines = Interval(lowest if own.low > -np.inf else -1.0, highest if own.high < np.inf else 1.0)
-    return within(overlap(cosines, SIGNED), QUADRATIC)
+    return within(common(own / lengths, overlap(cosines, SIGNED)), QUADRATIC)

@@ -10,19 +10,13 @@ import numpy as np
 from gasp.model.encounters import allowed_dates, is_flyby
 from gasp.model.problem import Problem
 from gasp.physics import lambert
-from gasp.physics.bodies import DAY_S
 from gasp.physics.compiled import kernel
 from gasp.physics.ephemeris import is_known_at, lies_in_reference_plane
-from gasp.physics.leg import Place, Way, arc, heading, short_way_northward
+from gasp.physics.leg import Place, arc, heading, short_way_northward
 from gasp.physics.vector import Vector
-from gasp.prune.arcs.singular import (
-    Untilted,
-    allowed_tilts,
-    excess_ranges,
-    possible_tilts,
-    untilted_ranges,
-    without_gap,
-)
+from gasp.prune.arcs.roots import fold_reaches
+from gasp.prune.arcs.spread import Spread, spread_of
+from gasp.prune.arcs.tilts import allowed_tilts, possible_tilts, without_gap
 from gasp.prune.cells import (
     ARRIVAL,
     DATE,
@@ -33,11 +27,18 @@ from gasp.prune.cells import (
     axis_range,
     axis_series,
     date_at,
+    load_end,
     store_end,
-    tilt_at,
     way_of,
 )
-from gasp.prune.excess import FIRST_ORDER_WEIGHT, flat_speed_and_direction, is_flat, looseness_kms, speed_and_direction
+from gasp.prune.excess import (
+    FIRST_ORDER_WEIGHT,
+    flat_speed_and_direction,
+    is_flat,
+    looseness_kms,
+    speed_and_direction,
+    swing_kms,
+)
 from gasp.prune.places import place_over
 from gasp.prune.truncation import (
     CUBIC,
@@ -52,7 +53,7 @@ from gasp.prune.truncation import (
 )
 from taylor.functions import centre, constant_like
 from taylor.generic import Number, formula
-from taylor.interval import Interval, overlap, point, width
+from taylor.interval import overlap, width
 from taylor.model import as_model
 from taylor.series import Series, term
 
@@ -95,7 +96,7 @@ def expand_cell(cell: Cell, problem: Problem, leg: int, anchor_mjd2000: Number, 
         if width(overlap(dates, allowed_dates(problem.encounters[leg + side]))) < 0:
             cell["bound_kms"] = np.inf
             return
-    ephemeris, way = problem.ephemeris, way_of(cell)
+    ephemeris, gm_km3s2, way = problem.ephemeris, problem.ephemeris.gm_km3s2, way_of(cell)
     start = place_over(date_at(cell, DEPARTURE, anchor_mjd2000, days), ephemeris, leg)
     end = place_over(date_at(cell, ARRIVAL, anchor_mjd2000, days), ephemeris, leg + 1)
     along, across = heading(start, end, way.sense)
@@ -113,21 +114,23 @@ def expand_cell(cell: Cell, problem: Problem, leg: int, anchor_mjd2000: Number, 
     strain = _strain(start, end, course, days)
     is_folded = False
     if way.branch and strain.reaches[DATE] + strain.reaches[DAYS] < MOST_REACH:
-        strain = _with_fold(strain, (polynomial(start.r_km), polynomial(end.r_km)), days, way, ephemeris.gm_km3s2)
+        shape = lambert.triangle(polynomial(start.r_km), polynomial(end.r_km), way.sense)
+        to_fold, (by_date, by_days) = fold_reaches(shape, as_model(days).series, way.branch, gm_km3s2), strain.reaches
+        strain = Strain((max(by_date, to_fold[DATE]), max(by_days, to_fold[DAYS])), strain.blames)
         is_folded = strain.reaches[DATE] + strain.reaches[DAYS] >= MOST_REACH
     reach = strain.reaches[DATE] + strain.reaches[DAYS]
     flybys = is_flyby(problem.encounters[leg]), is_flyby(problem.encounters[leg + 1])
     loose_kms = np.inf
     if reach < MOST_REACH:
-        flight = arc(start, end, days, way, ephemeris.gm_km3s2)
+        flight = arc(start, end, days, way, gm_km3s2)
         loose_kms, has_failed = _keep_expansions(cell, (flight.departure_kms, flight.arrival_kms), strain, flybys)
-        if reach < SAFE_REACH and not has_failed:
+        if not has_failed and (reach < SAFE_REACH or loose_kms < _least_flat_kms(cell, flybys)):
             return
-    arcs = untilted_ranges((start, end), axis_range(cell, DAYS), way, ephemeris.gm_km3s2, is_coplanar)
-    if way.branch and arcs.solution[0].low > arcs.solution[0].high:
+    spread = spread_of((start, end, course), (days, axis_range(cell, DAYS)), tilts, way, gm_km3s2, is_coplanar)
+    if not spread.has_arcs:
         cell["bound_kms"] = np.inf  # too short for its turns
         return
-    _keep_ranges_if_tighter(cell, arcs, strain, flybys, loose_kms)
+    _keep_ranges_if_tighter(cell, spread, strain, flybys, loose_kms)
     for axis in range(3 if is_folded else 0):
         cell["looseness_kms"][axis] *= FOLD_DISCOUNT
 
@@ -163,19 +166,6 @@ def _strain(start: Place, end: Place, course: Vector, days: Number) -> Strain:
 
 
 @formula
-def _with_fold(strain: Strain, ends_km: tuple, days: Number, way: Way, gm_km3s2: float) -> Strain:
-    """One more singularity: the least time for so many turns, where two branches meet."""
-    shape = lambert.triangle(ends_km[0], ends_km[1], way.sense)
-    lam, chord_ratio, time = lambert.scaled_problem(shape, as_model(days).series * DAY_S, gm_km3s2)
-    x, least_time = lambert.fold(centre(lam), centre(chord_ratio), lambert.turns_of(way.branch))
-    per_lam = 2 * centre(lam) ** 2 / np.sqrt(centre(chord_ratio) + (centre(lam) * x) ** 2)  # how fast that time falls
-    spare = time - least_time + per_lam * (lam - centre(lam))
-    as_vector, room = Vector(spare, 0.0 * spare, 0.0 * spare), max(centre(spare), 1e-12)
-    date_reach, days_reach = axis_swing(as_vector, DATE) / room, axis_swing(as_vector, DAYS) / room
-    return Strain((max(strain.reaches[DATE], date_reach), max(strain.reaches[DAYS], days_reach)), strain.blames)
-
-
-@formula
 def _keep_expansions(cell: Cell, excesses_kms: tuple, strain: Strain, flybys: tuple) -> tuple[float, bool]:
     """Returns the looseness, and whether an end could not be modelled."""
     total_kms = date_kms = 0.0
@@ -203,10 +193,16 @@ def _curvature_kms(v_kms: Vector, strain: Strain, axis: int) -> float:
 
 
 @formula
-def _keep_ranges_if_tighter(cell: Cell, arcs: Untilted, strain: Strain, flybys: tuple, rival_kms: float) -> None:
-    tilts = Interval(cell["tilts"][0], cell["tilts"][1])
-    excesses_kms = excess_ranges(arcs, tilts)
-    first, last = flat_speed_and_direction(excesses_kms[0], 0.0), flat_speed_and_direction(excesses_kms[1], 0.0)
+def _least_flat_kms(cell: Cell, flybys: tuple) -> float:
+    """Ranges would be about as loose as the slopes of its models, at the least."""
+    first, last = load_end(cell, DEPARTURE), load_end(cell, ARRIVAL)
+    return swing_kms(first.vinf_kms, first.direction, flybys[0]) + swing_kms(last.vinf_kms, last.direction, flybys[1])
+
+
+@formula
+def _keep_ranges_if_tighter(cell: Cell, spread: Spread, strain: Strain, flybys: tuple, rival_kms: float) -> None:
+    first = flat_speed_and_direction(spread.excesses_kms[0], spread.speeds_kms[0])
+    last = flat_speed_and_direction(spread.excesses_kms[1], spread.speeds_kms[1])
     total_kms = looseness_kms(first[0], first[1], flybys[0]) + looseness_kms(last[0], last[1], flybys[1])
     if rival_kms < total_kms:
         return
@@ -214,17 +210,8 @@ def _keep_ranges_if_tighter(cell: Cell, arcs: Untilted, strain: Strain, flybys: 
         vinf_kms, direction = last if side else first
         store_end(cell, side, vinf_kms, direction)
     # Near 180° a slice of tilts is a strip that runs along the ridge, which boxes of dates can only cover.
-    date_share = _size_kms(excess_ranges(arcs, point(tilt_at(tilts, 0.5)))) / _size_kms(excesses_kms)
-    is_ridge = date_share < MOST_DATE_SHARE and strain.reaches[DATE] + strain.reaches[DAYS] >= MOST_REACH
-    _set_looseness(cell, total_kms, _share(strain.reaches), 1 - date_share if is_ridge else 0.0)
-
-
-@formula
-def _size_kms(excesses_kms: tuple) -> float:
-    total_kms = 0.0
-    for v in excesses_kms:
-        total_kms += np.sqrt(width(v.x) ** 2 + width(v.y) ** 2 + width(v.z) ** 2)
-    return total_kms
+    is_ridge = spread.date_share < MOST_DATE_SHARE and strain.reaches[DATE] + strain.reaches[DAYS] >= MOST_REACH
+    _set_looseness(cell, total_kms, _share(strain.reaches), 1 - spread.date_share if is_ridge else 0.0)
 
 
 @formula

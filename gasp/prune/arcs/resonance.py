@@ -48,9 +48,14 @@ LEAST_LOOSENESS_KMS = 0.03  # a tighter cell would gain nothing beside the drift
 
 
 def has_ridges(case: Case, leg: Leg, names: tuple[str, str]) -> bool:
-    """Whether these cells stand in for plain returns of whole periods. Elsewhere, boxes of dates come closer."""
-    is_blurred = case.body(names[0]) == "Earth" and case.ephemeris != "gtop" and len(case.sequence) > 2
-    return names[0] == names[1] and leg.spin >= 0 and (leg.resonant or is_blurred or case.route is not None)
+    """Whether these cells stand in for plain returns of whole periods.
+
+    Beside a manoeuvre they are never replaced by plain ones, so there they serve only at Earth, which the Moon blurs.
+    """
+    body = case.body(names[0])
+    is_blurred = body == "Earth" and case.ephemeris != "gtop"
+    is_worth = len(case.sequence) > 2 and isinstance(body, str) and (is_blurred or not case.is_evolved)
+    return names[0] == names[1] and leg.spin >= 0 and (leg.resonant or is_worth or case.route is not None)
 
 
 def return_days(leg: Leg, body: Body) -> list[float]:

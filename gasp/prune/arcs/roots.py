@@ -7,7 +7,11 @@ again. So the roots at two corners bound all the others. A search believes them,
 import numpy as np
 
 from gasp.physics import lambert
-from gasp.prune.cells import SIGNED
+from gasp.physics.bodies import DAY_S
+from gasp.physics.vector import Vector
+from gasp.prune.cells import DATE, DAYS, SIGNED
+from gasp.prune.truncation import axis_swing
+from taylor.functions import centre
 from taylor.generic import Number, formula, generic, implements
 from taylor.interval import Interval, overlap, point, up
 from taylor.model import Model
@@ -126,3 +130,14 @@ def _is_too_short(lam: float, time: float, turns: float) -> bool:
             return _flown(Interval(low, high), lam, turns)[0].low > time
         step *= STEP_GROWTH
     return False
+
+
+@formula
+def fold_reaches(shape: lambert.Triangle, days: Series, branch: int, gm_km3s2: float) -> tuple[float, float]:
+    """How far each axis of a cell goes towards the least time for so many turns, where two branches meet."""
+    lam, chord_ratio, time = lambert.scaled_problem(shape, days * DAY_S, gm_km3s2)
+    x, least_time = lambert.fold(centre(lam), centre(chord_ratio), lambert.turns_of(branch))
+    per_lam = 2 * centre(lam) ** 2 / np.sqrt(centre(chord_ratio) + (centre(lam) * x) ** 2)  # how fast that time falls
+    spare = time - least_time + per_lam * (lam - centre(lam))
+    as_vector, room = Vector(spare, 0.0 * spare, 0.0 * spare), max(centre(spare), 1e-12)
+    return axis_swing(as_vector, DATE) / room, axis_swing(as_vector, DAYS) / room
