@@ -8,7 +8,7 @@ import numpy as np
 from gasp.model.encounters import STAY
 from gasp.model.legs.arc import Sheet
 from gasp.prune.cascade import Cascade
-from gasp.prune.cells import ARRIVAL, DATE, DAYS, DEPARTURE, central_ends, date_ranges
+from gasp.prune.cells import ARRIVAL, DATE, DAYS, DEPARTURE, TILT, central_ends, date_ranges
 from gasp.prune.links import Links
 from gasp.prune.local_minima import likely_kms, local_minima
 from gasp.refine.guesses import Guess, Resonance, Return
@@ -46,9 +46,9 @@ class Chain(NamedTuple):
             if cell["turns"]
         )
         sequence, point = tuple(names[stop] for stop in self.stops), np.linalg.lstsq(*self.fit_terms(), None)[0]
-        return Guess(
-            sequence, point, cells["sense"].astype(float), tuple(map(Sheet, cells["branch"].tolist())), returns, LEEWAY
-        )
+        sheets, is_sliced = tuple(map(Sheet, cells["branch"].tolist())), np.isfinite(cells["box"][:, TILT]).any(axis=1)
+        tilted_kms = {int(leg): speeds_kms[leg] * directions[leg] for leg in np.flatnonzero(is_sliced)}
+        return Guess(sequence, point, cells["sense"].astype(float), sheets, returns, LEEWAY, tilted_kms)
 
 
 def promising_chains(cascades: list[Cascade], ceiling_kms: float) -> tuple[Iterator[Chain], Iterator[Chain]]:

@@ -11,6 +11,7 @@ from gasp.mission.case import Case
 from gasp.mission.trajectory import Trajectory
 from gasp.physics.leg import LONG
 from gasp.prune.arcs.resonance import return_days
+from gasp.refine.backflips import onto_backflip, returning_legs
 from gasp.refine.chains import Chain
 from gasp.refine.guesses import Guess, Optimum, Resonance, Start
 from gasp.refine.primer import with_primer
@@ -85,6 +86,12 @@ class Family:
             onto_ridges(model, ridges, point)
             senses[[ridge.resonance.leg for ridge in ridges]] = LONG
             self._mark(Start(model.point(guess.point, guess.sheets), senses))
+        for leg in returning_legs(model):
+            days, leaving_kms = point[leg.days], (guess.tilted_kms or {}).get(leg.index)
+            if leaving_kms is not None and (sense := onto_backflip(model, leg, point, leaving_kms)):
+                self._mark(Start(model.point(guess.point, guess.sheets), guess.senses))
+                senses[leg.index] = sense
+                point[leg.days + 1 : leg.days + 2] += days - point[leg.days]
         return Start(np.clip(model.point(point, guess.sheets), model.lows, model.highs), senses)
 
     def visit(self, start: Start, ceiling_kms: float) -> Optimum:

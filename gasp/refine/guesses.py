@@ -31,6 +31,7 @@ class Guess(NamedTuple):
     sheets: tuple[Sheet, ...]
     returns: tuple[Return, ...] = ()
     leeway: float = 0.0  # how far a leg may turn against its direction and still keep its sense
+    tilted_kms: Mapping[int, np.ndarray] | None = None  # how each leg leaves whose cell is a slice of tilts
 
 
 class Start(NamedTuple):

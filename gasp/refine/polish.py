@@ -66,7 +66,7 @@ class Polisher(Refiner):
         barred = {burn for burn in self.burns if self.model.case.legs[burn[0]].max_dsm_kms <= NARROWEST}
         self.pin(barred, ROUNDED_KMS)
         start = self.directed(start.point.copy())
-        start = start._replace(point=self.descend(start)[0])
+        start, _ = self.descend(start)
         rounded_kms, small = self.measure(start)[0], self.small_manoeuvres(start, PINNED_KMS)
         best = self._refine_pinned(barred | small, start, ceiling_kms)
         if small and not best.cost_kms <= rounded_kms:  # a resonant return needs its small burn, to meet the planet
@@ -138,7 +138,7 @@ class UnpinnedPolisher(Polisher):
 
     def optimise(self, start: Start, ceiling_kms: float, known: list[Optimum]) -> Optimum:
         self.pin([], ROUNDED_KMS)
-        start = start._replace(point=self.descend(start)[0])
+        start, _ = self.descend(start)
         cost_kms, miss = self.measure(start)
         if not miss < HOPELESS_MISS or cost_kms > ceiling_kms + PINNED_KMS:
             return Optimum(inf, *start, False)

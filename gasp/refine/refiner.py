@@ -4,7 +4,7 @@ The variables are scaled so that a unit step in any direction changes the veloci
 valley that is a minute wide look like any other.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import combinations
 from math import copysign, inf
@@ -18,8 +18,10 @@ from gasp.mission.trajectory import Trajectory
 from gasp.model.constraints import NARROWEST
 from gasp.model.flight import fly
 from gasp.model.layout import FIXED, Evaluation
+from gasp.model.legs.arc import Effort
 from gasp.model.objective import Terms, burn_weights, has_kink, terms_of
 from gasp.model.transcription import Transcription
+from gasp.refine.backflips import Strips
 from gasp.refine.guesses import Optimum, Start
 from gasp.refine.slsqp import Programme, Ranges, constraints_of
 
@@ -27,6 +29,7 @@ MOST_PASSES = 5  # each is scaled afresh; a start that needs more is far from an
 SETTLED_KMS = 1e-7  # a further pass that gains less than this confirms the optimum
 HOPELESS_MISS, HOPELESS_KMS = 1e-2, 0.01  # no further pass mends a larger miss, or gains more after converging
 NEAR_KINK = 0.01  # of the range of a vehicle's table
+ROUNDINGS, MOST_NOISE_KMS = 1.0, 3e-8  # of a date, in a speed; and the most that is put down to them
 LONGEST_UNIT_DAYS = 1000.0  # of a scaled variable, where nothing depends on a date
 
 
@@ -108,20 +111,20 @@ class Refiner:
 
     def _passes(self, start: Start, ceiling_kms: float, known: list[Optimum]) -> tuple[Optimum, Start]:
         """They repeat until one gains nothing, or the point is too dear or known. Returns the best, and the last."""
-        point, best = np.clip(start.point, self.model.lows, self.model.highs), Optimum(inf, *start, False)
-        last_kms = inf
+        best, last_kms = Optimum(inf, *start, False), inf
+        last = start._replace(point=np.clip(start.point, self.model.lows, self.model.highs))
         for _ in range(MOST_PASSES):
-            point, has_converged = self.descend(Start(point, start.senses))
-            cost_kms, miss = self.measure(Start(point, start.senses))
+            last, has_converged = self.descend(last)
+            cost_kms, miss = self.measure(last)
             is_settled = has_converged and abs(last_kms - cost_kms) < SETTLED_KMS
             if miss <= 0 and cost_kms < best.cost_kms + SETTLED_KMS:
-                best = Optimum(cost_kms, point, start.senses, is_settled)
+                best = Optimum(cost_kms, *last, is_settled)
             is_known = any(other.is_settled and abs(other.cost_kms - cost_kms) < SETTLED_KMS for other in known)
             is_dear = has_converged and cost_kms > ceiling_kms + HOPELESS_KMS
             if is_settled or is_known or is_dear or not miss < HOPELESS_MISS:
                 break
             last_kms = cost_kms
-        return best, Start(point, start.senses)
+        return best, last
 
     def measure(self, start: Start) -> tuple[float, float]:
         """The cost, and by how much the worst limit is missed."""
@@ -140,16 +143,29 @@ class Refiner:
         scales[free] = np.linalg.inv(np.linalg.qr(np.vstack([slopes, np.diag(1 / spans)]), "r"))
         return scales
 
-    def programme(self, start: Start) -> Programme:
+    def programme(self, start: Start, table_at: Callable[[np.ndarray], np.ndarray] | None = None) -> Programme:
         """At the point that was last evaluated."""
         ranges = Ranges(self.model.lows, self.model.highs, self.free)
-        table_at, constraints = partial(self.fill, senses=start.senses), constraints_of(self.model.layout.allowed)
-        return Programme(table_at, start.point, self.scales(self.free), ranges, self.terms, constraints, self.effort)
+        table_at = table_at or partial(self.fill, senses=start.senses)
+        constraints = constraints_of(self.model.layout.allowed)
+        effort = self._effort_at(start.point)
+        return Programme(table_at, start.point, self.scales(self.free), ranges, self.terms, constraints, effort)
 
-    def descend(self, start: Start) -> tuple[np.ndarray, bool]:
-        """One pass. Returns its end point, and whether it converged."""
+    def _effort_at(self, point: np.ndarray) -> Effort:
+        """On a ridge the last digit of a date moves the speeds by more than the usual precision, so less is asked."""
+        times, effort = self.model.times, self.effort
+        steepest = np.abs(self.table[:-1, q.DEPARTURE_KMS : q.DEPARTURE_KMS + 3, 1 : 1 + times]).max()
+        noise_kms = min(ROUNDINGS * steepest * np.spacing(np.abs(point[:times]).sum()), MOST_NOISE_KMS)
+        if not noise_kms > effort.precision_kms:
+            return effort
+        return effort._replace(precision_kms=noise_kms, inset=max(effort.inset, 2 * noise_kms))
+
+    def descend(self, start: Start) -> tuple[Start, bool]:
+        """One pass. Returns where it ends, and whether it converged."""
         self.fill(*start)
         if not len(self.free) or not np.isfinite(self.table[:, q.BURN_KMS, 0]).all():
-            return start.point, not len(self.free)
-        point, has_converged = self.programme(start).minimised()
-        return self._with_directions(Start(point, start.senses)), has_converged
+            return start, not len(self.free)
+        strips = Strips(self.model, self.fill, start)
+        point, has_converged = self.programme(start, strips.table_at).minimised()
+        end = strips.bent(point)
+        return end._replace(point=self._with_directions(end)), has_converged

@@ -172,3 +172,16 @@ def test_a_plain_return_of_whole_years_is_bounded_as_tightly_as_any_leg(year, be
     result = gasp.search(gasp.load_case("Earth-Venus-Earth-Earth-Jupiter", launch=year), 0.0)
     assert result.best.dv_kms == pytest.approx(best_kms, abs=1e-6)
     assert 0 <= result.gap_kms < 0.05
+
+
+@pytest.mark.parametrize(
+    ("sequence", "leg", "half_period_days"),
+    [("Earth-Venus-Venus-Mercury", 1, 112.3), ("Earth-Venus-Venus-Mercury-Mercury", 3, 44.0)],
+)
+def test_a_backflip_is_found_where_it_is_best(sequence, leg, half_period_days):
+    """The bound says what there is to find. An eccentric planet takes more or less than half its period."""
+    result = gasp.search(gasp.load_case(sequence, launch="2004..2005", ephemeris="gtop"), 0.0)
+    first, last = result.best.leg_ends[leg]
+    assert result.gap_kms < 0.02
+    assert last.mjd2000 - first.mjd2000 == pytest.approx(half_period_days, rel=0.27)
+    assert np.dot(first.r_km, last.r_km) / np.linalg.norm(first.r_km) / np.linalg.norm(last.r_km) < -1 + 1e-8
