@@ -16,10 +16,13 @@ from gasp.proof.focus import Focus, Focused
 from gasp.proof.guided import Guide, guided_sweep
 from gasp.prune.arcs.stage import Arcs
 from gasp.prune.cascade import Cascade
-from gasp.prune.cells import from_outlines
+from gasp.prune.cells import from_outlines, outlines, split
+from gasp.prune.links import Links
+from gasp.prune.splitting import Aim
 from gasp.runtime.workers import Workers
 
 LOW_TILT, HIGH_TILT, WAY, BOUND = 4, 5, 6, 7  # the columns of a piece, after its ranges of date and of days
+MOST_CUTS, MOST_GROWTH = 8, 1.5  # of pieces whose bounds fall short; and of the count of all pieces
 SWEEPS, UNGUIDED_SWEEPS = 5, 2  # a piece that only a guided sweep rules out holds its neighbours down until then
 
 
@@ -32,6 +35,10 @@ class Slice(NamedTuple):
     window_mjd2000: Range
     legs: list[Subdivision]
     foci: tuple[Focus, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return sum(len(leg.pieces) for leg in self.legs)
 
 
 class Cover(NamedTuple):
@@ -76,6 +83,20 @@ def bound_afresh(case: Case, part: Slice, guide: Guide, threshold_kms: float, wo
         if count >= UNGUIDED_SWEEPS:
             guided_sweep(cascade, guide, case.max_total_days, threshold_kms, workers)
     return cascade
+
+
+def finer(part: Slice, cascade: Cascade, short: list[np.ndarray]) -> Slice:
+    """With these pieces of each leg cut, and those on the cheapest ways through them. The parts keep any claims."""
+    links, legs = Links(cascade), []
+    seeds = np.concatenate([own + offset for own, offset in zip(short, links.offsets, strict=False)])
+    is_cut = np.isin(np.arange(links.offsets[-1]), np.r_[seeds, links.through(seeds).ravel()])
+    for (anchor, pieces), cells, own in zip(
+        part.legs, cascade.legs, np.split(is_cut, links.offsets[1:-1]), strict=True
+    ):
+        counts = np.where(own[:, None], Aim(inf, inf, inf, 0).pieces(cells), 1)
+        claims_kms = pieces[:, BOUND:].repeat(counts.prod(axis=1), axis=0)
+        legs.append(Subdivision(anchor, np.column_stack([outlines(split(cells, counts)), claims_kms])))
+    return part._replace(legs=legs)
 
 
 def cross_both_ways(cascade: Cascade, threshold_kms: float, workers: Workers) -> None:

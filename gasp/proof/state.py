@@ -9,6 +9,7 @@ from gasp.errors import UnsoundError
 from gasp.mission.case import Case
 from gasp.mission.objectives import objective_of
 from gasp.mission.result import Round
+from gasp.proof import cover
 from gasp.proof.certificate import Certificate
 from gasp.proof.cover import Cover, Slice, bound_afresh, least_bound_kms, sequences_to_cover
 from gasp.proof.hints import find_witness
@@ -26,6 +27,7 @@ FINE_KMS, FINE_TIGHTENING = 0.1, 2.5  # below this tolerance the survivors clust
 MOST_CELLS, SPARE_CELLS, MOST_GROWTH = 1_000_000, 100_000, 6
 WORTH_A_NEW_WITNESS_KMS = 1e-9
 FOCUSING_KMS = 3e-6  # at a wider gap, the pieces left lie too far apart for one precise model
+BLAMED_SHARE, SPARE_PIECES = 0.1, 2000  # of what a piece's bound lacks, that its looseness must be for it to be cut
 REOPENED_KMS = FIRST_TOLERANCE_KMS / TIGHTENING
 
 
@@ -152,7 +154,18 @@ class Proof:
     def _afresh(
         self, pieces: Pieces, aim_kms: float, room_kms: float, workers: Workers, part: Slice
     ) -> tuple[Slice, Cascade]:
-        cascade = bound_afresh(pieces.space.case, part, pieces.guide, self.upper_kms + room_kms, workers)
+        """A piece that was ruled out by what it inherited may need a few cuts to be ruled out from nothing."""
+        most_pieces = cover.MOST_GROWTH * part.size + SPARE_PIECES
+        for cuts in range(cover.MOST_CUTS, -1, -1):
+            cascade = bound_afresh(pieces.space.case, part, pieces.guide, self.upper_kms + room_kms, workers)
+            if cascade.lower_bound_kms >= self.upper_kms - aim_kms or not cuts:
+                break
+            deficits_kms = [self.upper_kms - cells["bound_kms"] for cells in cascade.legs]
+            pairs = zip(map(looseness_kms, cascade.legs), deficits_kms, strict=True)
+            blamed = [np.flatnonzero((own > aim_kms) & (loose > BLAMED_SHARE * own)) for loose, own in pairs]
+            if not part.size < (cut := cover.finer(part, cascade, blamed)).size <= most_pieces:
+                break
+            part = cut
         for cells in cascade.legs if cascade.lower_bound_kms < self.upper_kms - aim_kms else ():
             self._loosen(cells, cells["bound_kms"] < self.upper_kms - aim_kms)
         claims_kms = [np.minimum(cells["bound_kms"], self.upper_kms) - room_kms for cells in cascade.legs]

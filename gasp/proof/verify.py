@@ -1,4 +1,4 @@
-"""Check a certificate. Nothing here searches or splits, and no number in the file is believed."""
+"""Check a certificate. Nothing here searches, and no number in the file is believed."""
 
 from math import inf
 from typing import NamedTuple
@@ -13,8 +13,12 @@ from gasp.mission.objectives import LeastTime, objective_of
 from gasp.proof.certificate import Certificate, load_certificate
 from gasp.proof.cover import (
     BOUND,
+    MOST_CUTS,
+    MOST_GROWTH,
     Cover,
+    Slice,
     bound_afresh,
+    finer,
     gaps_in,
     is_ruled_out,
     least_bound_kms,
@@ -26,6 +30,7 @@ from gasp.proof.question import first_difference
 from gasp.proof.survival import Footprint, footprints_of, may_launch, survives
 from gasp.proof.warmup import compile_proof_kernels
 from gasp.proof.witness import most_days, upper_bound_kms
+from gasp.prune.cascade import Cascade
 from gasp.runtime.workers import Workers
 
 
@@ -67,7 +72,7 @@ def verify(path: FilePath, *, case: Case | FilePath | None = None, threads: int 
                     "this is a fault in GASP, so please report it with the file"
                 )
     _need(is_untouched, "it was changed after it was written")
-    pieces = sum(len(leg.pieces) for cover in covers for part in cover.slices for leg in part.legs)
+    pieces = sum(part.size for cover in covers for part in cover.slices)
     return Verified(case, lower_kms, upper_kms, pieces)
 
 
@@ -83,15 +88,27 @@ def _check_cost(
     certificate: Certificate, cover: Cover, footprints: list[Footprint], cost_kms: float, workers: Workers
 ) -> bool:
     """Reproduce each piece's bound. Returns whether the footprints, if any, survive."""
-    case, upper_kms, has_survived = _bounded_case(certificate, cover), certificate.upper_bound_kms, False
+    has_survived = False
     for part in cover.slices:
-        cascade = bound_afresh(case, part, cover.guide, upper_kms, workers)
-        for leg, (cells, (_, pieces)) in enumerate(zip(cascade.legs, part.legs, strict=True), start=1):
-            wrong = np.flatnonzero(~(pieces[:, BOUND] <= np.minimum(cells["bound_kms"], upper_kms))) + 1
-            piece = f"piece {wrong[:1].sum()} of leg {leg}{_place(certificate.case, cover)}"
-            _need(not len(wrong), f"the bound of {piece} could not be reproduced")
+        cascade = _reproduced(certificate, cover, part, workers)
         has_survived = has_survived or bool(footprints and survives(footprints, cost_kms, [cascade]))
     return has_survived
+
+
+def _reproduced(certificate: Certificate, cover: Cover, part: Slice, workers: Workers) -> Cascade:
+    """Another version may have bounded a few pieces more tightly. Those are cut, and each part must meet the claim."""
+    case, upper_kms, fault = _bounded_case(certificate, cover), certificate.upper_bound_kms, ""
+    most_pieces = MOST_GROWTH * part.size
+    for _ in range(MOST_CUTS + 1):
+        cascade = bound_afresh(case, part, cover.guide, upper_kms, workers)
+        pairs = zip(cascade.legs, part.legs, strict=True)
+        short = [np.flatnonzero(~(own.pieces[:, BOUND] <= np.minimum(a["bound_kms"], upper_kms))) for a, own in pairs]
+        if (leg := next((leg for leg, own in enumerate(short) if len(own)), None)) is None:
+            return cascade
+        fault = fault or f"piece {short[leg][0] + 1} of leg {leg + 1}{_place(certificate.case, cover)}"
+        if (part := finer(part, cascade, short)).size > most_pieces:
+            break
+    raise CertificateError(f"the certificate is wrong: the bound of {fault} could not be reproduced")
 
 
 def _check_time(

@@ -18,7 +18,6 @@ from gasp.mission.trajectory import Trajectory
 from gasp.model.constraints import NARROWEST
 from gasp.model.flight import fly
 from gasp.model.layout import FIXED, Evaluation
-from gasp.model.legs.arc import Effort
 from gasp.model.objective import Terms, burn_weights, has_kink, terms_of
 from gasp.model.transcription import Transcription
 from gasp.refine.backflips import Strips
@@ -29,7 +28,6 @@ MOST_PASSES = 5  # each is scaled afresh; a start that needs more is far from an
 SETTLED_KMS = 1e-7  # a further pass that gains less than this confirms the optimum
 HOPELESS_MISS, HOPELESS_KMS = 1e-2, 0.01  # no further pass mends a larger miss, or gains more after converging
 NEAR_KINK = 0.01  # of the range of a vehicle's table
-ROUNDINGS, MOST_NOISE_KMS = 1.0, 3e-8  # of a date, in a speed; and the most that is put down to them
 LONGEST_UNIT_DAYS = 1000.0  # of a scaled variable, where nothing depends on a date
 
 
@@ -148,17 +146,7 @@ class Refiner:
         ranges = Ranges(self.model.lows, self.model.highs, self.free)
         table_at = table_at or partial(self.fill, senses=start.senses)
         constraints = constraints_of(self.model.layout.allowed)
-        effort = self._effort_at(start.point)
-        return Programme(table_at, start.point, self.scales(self.free), ranges, self.terms, constraints, effort)
-
-    def _effort_at(self, point: np.ndarray) -> Effort:
-        """On a ridge the last digit of a date moves the speeds by more than the usual precision, so less is asked."""
-        times, effort = self.model.times, self.effort
-        steepest = np.abs(self.table[:-1, q.DEPARTURE_KMS : q.DEPARTURE_KMS + 3, 1 : 1 + times]).max()
-        noise_kms = min(ROUNDINGS * steepest * np.spacing(np.abs(point[:times]).sum()), MOST_NOISE_KMS)
-        if not noise_kms > effort.precision_kms:
-            return effort
-        return effort._replace(precision_kms=noise_kms, inset=max(effort.inset, 2 * noise_kms))
+        return Programme(table_at, start.point, self.scales(self.free), ranges, self.terms, constraints, self.effort)
 
     def descend(self, start: Start) -> tuple[Start, bool]:
         """One pass. Returns where it ends, and whether it converged."""

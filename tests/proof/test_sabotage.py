@@ -19,7 +19,7 @@ from gasp.proof import conditions, cover, guided
 from gasp.proof.enclosure import _enclose
 from gasp.proof.witness import Witness, upper_bound_kms
 from gasp.prune import blocks, encounters, excess, pairs, programme, screen, sweep, tree, truncation
-from gasp.prune.arcs import exclusion, roots, singular
+from gasp.prune.arcs import exclusion, roots, tilts
 from taylor import implicit, interval, precise, precise_model
 from taylor.functions import centre, constant_like
 from taylor.model import Model
@@ -204,7 +204,7 @@ SABOTAGES = {
         lambda lam, time, turns: time < 1.000001 * lambert.fold(lam, 0.75, turns)[1],
     ),
     "the check of a root's branch": (a_root_is_of_its_branch, lambert, "on_branch", lambda x, *_: x),
-    "the tilts of a retrograde arc": (a_steep_arc_keeps_its_tilt, singular, "UPRIGHT", -2.0),
+    "the tilts of a retrograde arc": (a_steep_arc_keeps_its_tilt, tilts, "UPRIGHT", -2.0),
     "the range of a declination": (an_arc_on_its_limits_is_kept, exclusion, "distance_from_zero", interval.magnitude),
     "the test for a perihelion": (an_arc_on_its_limits_is_kept, exclusion, "must_pass_perihelion", lambda *_: True),
     "the rounding of a vehicle's table": (a_vehicle_loses_no_less_than_is_said, launcher, "ROUNDING", -2e-15),

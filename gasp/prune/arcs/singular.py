@@ -94,8 +94,8 @@ def _triangle(start: Place, end: Place, radii_km: tuple, sines: Interval, sense:
     size = sqrt(1.0 - square(sines))
     if cosine.low > -size.low or cosine.high < size.low:  # its sign is known
         cosine = common(size if cosine.low > -size.low else -size, cosine)
-    half_cosine = overlap(0.5 * smooth_length(end.radial + start.radial), sqrt(0.5 + 0.5 * cosine))
-    half_sine = overlap(0.5 * smooth_length(end.radial - start.radial), sqrt(0.5 - 0.5 * cosine))
+    half_cosine = common(sqrt(0.5 + 0.5 * cosine), 0.5 * smooth_length(end.radial + start.radial))
+    half_sine = common(sqrt(0.5 - 0.5 * cosine), 0.5 * smooth_length(end.radial - start.radial))
     half_cosine, half_sine = overlap(half_cosine, SHARE), overlap(half_sine, SHARE)
     chord_km = sqrt(square(smooth_range(r1_km - r2_km)) + 4.0 * smooth_range(r1_km * r2_km) * square(half_sine))
     return lambert.Triangle(smooth_range(r1_km), smooth_range(r2_km), chord_km, sense * half_cosine, half_sine)
