@@ -23,6 +23,7 @@ LONG = [
     ("plan Earth Jupiter --launch 2030..2036", 5, 1),
     ("plan saturn-route", 5, 1),
     *((f"run {name} --margin 0", 3, 1) for name in ("EVdVEJS", "messenger", "cassini2", "rosetta")),
+    *((f"run {name}", 1, 1) for name in ("low-thrust-mars", "low-thrust-jupiter")),
 ]
 WARM = """
 import gasp, json, sys
@@ -71,5 +72,6 @@ def _gain(label: str, old_s: float, new_s: float, target: float) -> Iterator[Mea
 def _compared(label: str, old: Process, new: Process, target: float) -> Iterator[Measure]:
     yield from _gain(label, old.seconds, new.seconds, target)
     old_kms, new_kms = (json.loads(run.output)["solutions"][0]["dv_kms"] for run in (old, new))
-    yield Measure(f"{label}: km/s above the release", new_kms - old_kms, SAME_KMS, is_vital=True)
+    if not RETURNS.startswith(label):  # there the release's best trails its planet, which is no longer a flyby
+        yield Measure(f"{label}: km/s above the release", new_kms - old_kms, SAME_KMS, is_vital=True)
     yield Measure(f"{label}: peak MB", new.megabytes, 1000 if label.startswith("plan") else inf)

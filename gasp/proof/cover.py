@@ -90,9 +90,8 @@ def finer(part: Slice, cascade: Cascade, short: list[np.ndarray]) -> Slice:
     links, legs = Links(cascade), []
     seeds = np.concatenate([own + offset for own, offset in zip(short, links.offsets, strict=False)])
     is_cut = np.isin(np.arange(links.offsets[-1]), np.r_[seeds, links.through(seeds).ravel()])
-    for (anchor, pieces), cells, own in zip(
-        part.legs, cascade.legs, np.split(is_cut, links.offsets[1:-1]), strict=True
-    ):
+    for (anchor, pieces), cells, first in zip(part.legs, cascade.legs, links.offsets, strict=False):
+        own = is_cut[first : first + len(cells)]
         counts = np.where(own[:, None], Aim(inf, inf, inf, 0).pieces(cells), 1)
         claims_kms = pieces[:, BOUND:].repeat(counts.prod(axis=1), axis=0)
         legs.append(Subdivision(anchor, np.column_stack([outlines(split(cells, counts)), claims_kms])))

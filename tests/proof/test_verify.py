@@ -72,7 +72,7 @@ def test_a_piece_that_this_version_bounds_less_tightly_is_cut_until_its_parts_me
         weak.append(cells["box"][cells["bound_kms"].argmin(), :2].copy())
         (lows, highs), boxes = weak[0].T, cells["box"][:, :2]
         is_inside = ((lows <= boxes[..., 0]) & (boxes[..., 1] <= highs)).all(axis=1)
-        cells["bound_kms"][is_inside if is_inherited else (boxes == weak[0]).all(axis=(1, 2))] -= 1
+        cells["bound_kms"][is_inside if is_inherited else (boxes == weak[0]).all(axis=(1, 2))] = 0
         return cascade
 
     monkeypatch.setattr(module, "bound_afresh", weakened)

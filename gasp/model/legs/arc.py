@@ -51,7 +51,7 @@ class Effort(NamedTuple):
     inset: float = 2e-10  # limits are tightened by this much, so that SLSQP's end point is inside them
     offspring: int = 224  # in each generation of the evolutionary search
     immigrants: int = 32  # fresh starts in each
-    patience: int = 10  # generations that it waits for an improvement, before the factor for each leg that burns
+    patience: int = 8  # generations that it waits for an improvement, before the factor for each leg that burns
     improvement_kms: float = 2e-3
     polished: tuple[int, int] = (4, 40)  # the fewest and the most rough minima
     roughness: float = 0.0  # the share of a rough minimum's merit that a polish may save

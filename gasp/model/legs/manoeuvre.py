@@ -37,6 +37,7 @@ ROUNDED_KMS = 1e-3  # the tip of the manoeuvre's size, when a polish starts
 APART = 1e-3  # of the time that is left for manoeuvres: no two are at one instant
 DRAWN_SPEEDS_KMS = (1.5, 10.0)  # those of flown missions' flybys
 DRAWN_SPREAD = (1, 1, 0.4)  # of directions: most useful ones lie near the body's plane
+DRAWN_BRANCHES = (0, 0, 0, 1, 1, 2, 2, 3, 4)  # a coast of whole turns must be aimed too well to be hit by chance
 NUDGE = 0.3  # of the excess speed
 DRAWN_BURN_KMS = 0.5  # in each component of a manoeuvre before the last
 PROGRADE_COAST = PROGRADE._replace(quantities=(q.COAST_NORTHWARD,), what="the northward spin before the burn of {}")
@@ -106,6 +107,7 @@ class ManoeuvreLeg(ArcLeg):
         directions = scatter / np.linalg.norm(scatter, axis=-1, keepdims=True)
         speeds_kms = np.linalg.norm(old_kms, axis=-1, keepdims=True)
         direct, kept, nudged = np.full_like(old_kms, np.nan), old_kms, old_kms + NUDGE * speeds_kms * scatter
+        direct[..., 1] = random.choice(DRAWN_BRANCHES, shape)
         changes = [direct, kept, nudged, speeds_kms * directions]
         picks = random.integers(len(changes) + 1, size=(len(chosen), 1, 1))
         anew = self.case.scales.speed * random.uniform(*DRAWN_SPEEDS_KMS, (*shape, 1)) * directions
@@ -141,7 +143,8 @@ class ManoeuvreLeg(ArcLeg):
 
 @formula
 def fly_manoeuvre(like: Number, layout: Layout, leg: LegRecord, ends: Ends, at: Evaluation) -> None:
-    """An excess velocity of NaN in the point becomes the one that needs no manoeuvre.
+    """An excess velocity of NaN in the point becomes the one that needs no manoeuvre. If its second component is a
+    number, that is Lambert's branch for the whole leg, where the days allow it.
 
     A series has room for the variables of one coast. So the leg is flown once for each, last to first, and the slopes
     are moved from the first coast's columns to that coast's own.
@@ -150,9 +153,11 @@ def fly_manoeuvre(like: Number, layout: Layout, leg: LegRecord, ends: Ends, at: 
     if np.isnan(own[EXCESS]):
         days, gm_km3s2 = variable(like, at.point[leg["days"]], DAYS), layout.ephemeris.gm_km3s2
         branch, spin = branch_of(leg, at.point), spin_of(layout, leg, at.point)
-        direct_kms = directed_arc(ends[0], ends[1], days, gm_km3s2, branch, spin).departure_kms
-        for k in range(3):
-            own[EXCESS + k] = centre(direct_kms[k])
+        for tried in (int(own[EXCESS + 1]) if own[EXCESS + 1] > 0 else branch, branch):
+            if np.isnan(own[EXCESS]):
+                direct_kms = directed_arc(ends[0], ends[1], days, gm_km3s2, tried, spin).departure_kms
+                for k in range(3):
+                    own[EXCESS + k] = centre(direct_kms[k])
     for varied in range(leg["impulses"] - 1 if rows.shape[1] > 1 else 0, -1, -1):
         _fly_coasts(like, layout, leg, ends, at, varied)
         for row in range(q.FIRST_OF_LEG, len(rows) if varied else 0):

@@ -23,8 +23,10 @@ LONG_POINT = 120  # coordinates, or five legs under thrust: a longer point slows
 HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
 PATIENCE_PER_BURN, MOST_PATIENCE = 1.8, 100  # each leg that burns multiplies the count of minima
 FEWEST_TO_GROW = 5  # manoeuvres; with fewer, variation alone finds the ladders of resonances
+GROWN_PATIENCE = 25  # growing has then tried each leg on every good start
+ARRANGING_KMS = 2e-4  # a smaller gain is only the same arrangement, descended further
 LEVERAGE = 0.4  # about what later manoeuvres pay to shed 1 km/s of excess speed
-STAGE_GENERATIONS, STAGE_EXTENSIONS = 12, 8  # for each leg of a shorter sequence; and generations that add the next
+STAGE_GENERATIONS, STAGE_EXTENSIONS = 3, 4  # for each leg of a shorter sequence; and generations that add the next
 
 
 class Population:
@@ -37,6 +39,7 @@ class Population:
         turns = [coordinate for leg in self.model.legs for coordinate in leg.turns]
         self.archive = Archive(self.model.times, len(self.model.lows), case.scales, turns)
         self.survivors: Survivors | None = None
+        self.arranged_kms = inf
         self.has_started, self.generation, self.improved, self.record_kms = False, 0, 0, inf
 
     @property
@@ -46,8 +49,8 @@ class Population:
     @property
     def is_spent(self) -> bool:
         patience = self.effort.patience * PATIENCE_PER_BURN ** sum(bool(leg.impulses) for leg in self.model.legs)
-        most = TOUR_PATIENCE if self.is_tour else MOST_PATIENCE / _slowness(self.model)
-        return self.generation > self.improved + min(max(patience, self.improved), most)
+        most = TOUR_PATIENCE if self.is_tour else GROWN_PATIENCE if self.must_grow else MOST_PATIENCE
+        return self.generation > self.improved + min(max(patience, self.improved), most / _slowness(self.model))
 
     def start(self, times: np.ndarray, workers: Workers) -> None:
         """From these and from fresh points."""
@@ -73,6 +76,7 @@ class Population:
         if self.generation == 0 and self.must_grow:
             self.grow(workers)
         self.breed(workers)
+        self._rearrange(workers)
         if self.best_kms < self.record_kms - self.effort.improvement_kms * self.speed:
             self.record_kms, self.improved = self.best_kms, self.generation
         self.generation += 1
@@ -100,6 +104,12 @@ class Population:
             trials = np.vstack([self.variation.offspring(self.archive.parents(count), partners), trials])
         if len(trials := self._inside(trials)):
             self.descend(trials, workers)
+
+    def _rearrange(self, workers: Workers) -> None:
+        """The dates of a new best hold many arrangements of the manoeuvres, some m/s apart, so those are tried."""
+        while self.model.manoeuvres and self.best_kms < self.arranged_kms - ARRANGING_KMS * self.speed:
+            self.arranged_kms = self.best_kms
+            self.descend(self.variation.rearranged(self.archive.points[0], self.effort.offspring), workers)
 
     def _inside(self, trials: np.ndarray) -> np.ndarray:
         """A trial whose dates are ruled out gives way to another of its start. A start with none is dropped."""

@@ -65,6 +65,15 @@ class Variation:
         is_last = np.tile(np.arange(last) == last - 1, (len(points), 1))
         return self._redrawn(np.clip(points, self.model.lows, self.model.highs), is_last)
 
+    def rearranged(self, point: np.ndarray, count: int) -> np.ndarray:
+        """At the same dates, with one leg drawn afresh. Half the starts change only when its manoeuvre comes."""
+        legs, points = len(self.model.legs), np.tile(point, (count, TRIALS, 1))
+        for leg in self.model.manoeuvres:
+            retimed, redrawn = np.array_split(np.arange(leg.index, count, legs), 2)
+            points[retimed, :, leg.fraction] = self.random.uniform(*leg.leg.dsm_fraction, (len(retimed), 1))
+            leg.redraw(points, redrawn, self.random)
+        return points
+
     def offspring(self, parents: np.ndarray, partners: np.ndarray) -> np.ndarray:
         """Each makes one move with a run of dates around a chosen stop, and then draws some legs afresh."""
         count, random, stops, legs = len(parents), self.random, np.arange(self.times), self.times - 1
