@@ -18,6 +18,7 @@ from gasp.searches.warmup import compile_kernels_for
 TOURS = {"four-impulses": (5.937928, 30), "ulysses": (inf, inf), "parker": (12.0, 120), "europa-tour": (inf, 120)}
 TANDEM_KG, TANDEM_SECONDS = 1500.46 - 1.5, 120
 GAP_SECONDS, GAP_SHARE = 60, 0.05
+RETURN_YEARS, RETURN_GAP_KMS = ("1989", "2026", "2031"), 0.05
 WITH_ONE = ("EdM", "EMdJ", "EMdMJ", "EVdVEJ", "EVdVEJS", "EVEdEJ", "juno")
 WITH_SEVERAL = {"EdVdM": 2.88, "EVdMdE": 6.35, "EVdVEJdS": 4.26, "cassini2": 4.41}  # the release's gaps
 SEEDS, LEAST_SUCCESSES = 10, {"cassini2": 10, "rosetta": 10, "messenger": 10, "messenger-full": 8}
@@ -43,6 +44,9 @@ def tours(quick: bool) -> Iterator[Measure]:
 
 
 def gaps(quick: bool) -> Iterator[Measure]:
+    for year in RETURN_YEARS:
+        result = gasp.search(gasp.load_case("Earth-Venus-Earth-Earth-Jupiter", launch=year))
+        yield Measure(f"Galileo's route in {year}: gap, km/s", result.gap_kms or 0.0, RETURN_GAP_KMS)
     for name in WITH_ONE[: 1 if quick else None]:
         case = gasp.load_case(name)
         best_kms = case.reference.get("best_known_dv_kms") or gasp.search(case, 0).best.dv_kms

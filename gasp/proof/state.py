@@ -20,7 +20,7 @@ from gasp.prune.cascade import Cascade
 from gasp.prune.space import ROUNDING_KMS
 from gasp.prune.splitting import Aim, looseness_kms
 from gasp.runtime.workers import Workers
-from gasp.searches.rounds import FIRST_TOLERANCE_KMS, TIGHTENING, explore
+from gasp.searches.rounds import TIGHTENING, explore
 from gasp.searches.soonest import optima_for
 
 FINE_KMS, FINE_TIGHTENING = 0.1, 2.5  # below this tolerance the survivors cluster, and smaller steps waste less
@@ -28,6 +28,7 @@ MOST_CELLS, SPARE_CELLS, MOST_GROWTH = 1_000_000, 100_000, 6
 WORTH_A_NEW_WITNESS_KMS = 1e-9
 FOCUSING_KMS = 3e-6  # at a wider gap, the pieces left lie too far apart for one precise model
 BLAMED_SHARE, SPARE_PIECES = 0.1, 2000  # of what a piece's bound lacks, that its looseness must be for it to be cut
+FIRST_TOLERANCE_KMS = 24.0  # a proof's first pieces are looser than a search's cells
 REOPENED_KMS = FIRST_TOLERANCE_KMS / TIGHTENING
 
 

@@ -12,8 +12,9 @@ from gasp.prune.splitting import Aim
 from gasp.runtime.workers import Workers
 from gasp.searches.optima import Optima
 
-FIRST_TOLERANCE_KMS = 24.0  # looser than any first cell that is worth keeping whole
+FIRST_TOLERANCE_KMS = 17.0  # looser than any first cell that is worth keeping whole
 TIGHTENING = 4  # one halving of a cell's width gains about this
+LAST_TIGHTENING = 2  # for one more round, where the bound lags only a little
 FINEST_KMS = 6e-3  # the refinement supplies the digits below this
 FINEST_WITHOUT_TRAJECTORY_KMS = 1e-5  # the limits may leave only a sliver, which coarser cells would not lead to
 # A resonant cell is never tighter than its drift, and has many neighbours. Finer rounds would cost much for nothing.
@@ -82,8 +83,12 @@ class Tightening:
         space.prune(optima.ceiling_kms)
         if tolerance_kms > FINEST_KMS and space.has_resonances:
             self._finish_plain(space, optima, workers)
-        if tolerance_kms > FINEST_KMS / TIGHTENING and not space.has_resonances and optima.lags(space, tolerance_kms):
-            return True
+        if tolerance_kms > FINEST_KMS / LAST_TIGHTENING and not space.has_resonances:
+            if optima.lags(space, LAST_TIGHTENING * tolerance_kms):
+                return True
+            if optima.lags(space, tolerance_kms):
+                self.tolerance_kms = tolerance_kms / LAST_TIGHTENING
+                return True
         finest_kms = RESONANT_FINEST_KMS if space.has_resonances else FINEST_WITHOUT_TRAJECTORY_KMS
         return optima.best_kms == inf and tolerance_kms > finest_kms
 
