@@ -93,7 +93,8 @@ def _evaluate(layout: Layout, point: np.ndarray, work: Workspace, softness_kms: 
 @formula
 def _settle(layout: Layout, point: np.ndarray, work: Workspace, softness_kms: float, ceiling_kms: float) -> float:
     value_kms, damping, has_moved = _evaluate(layout, point, work, softness_kms), 1.0, True
-    rate_kms = max(value_kms, 1.0)  # a wild start often fails its first steps, and then falls further than any
+    # A wild coast often fails its first steps, and then falls further than any. A wild spiral seldom recovers.
+    rate_kms = 1.0 if len(layout.spirals.weights) else max(value_kms, 1.0)
     for _ in range(MOST_STEPS if value_kms < np.inf else 0):
         if has_moved:
             _clear(work.model, layout)
