@@ -82,32 +82,44 @@ def pose_flyby(work: Workspace, ends: tuple[End, End], seen: Screen, encounter: 
     u, v = _own(mine.vinf_kms), _neighbours(other.vinf_kms)
     a = Vector(_own(mine.direction.x), _own(mine.direction.y), _own(mine.direction.z))
     b = Vector(_neighbours(other.direction.x), _neighbours(other.direction.y), _neighbours(other.direction.z))
-    sine, cosine = half_turn(a, b)
-    if not sine.error < 0.5 * width(seen.sines):
-        sine = within(seen.sines, PAIR)
-    if not cosine.error < 0.5 * width(seen.sines):
-        cosine = within(Interval(np.sqrt(1 - seen.sines.high**2) - 1e-8, np.sqrt(1 - seen.sines.low**2) + 1e-8), PAIR)
-
     if encounter["kind"] == MASSLESS_FLYBY:
         burn_kms = _shadow(v * b - u * a, 1.0)
-    else:
-        oberth = oberth_factor(u, v, sine, cosine)
-        if not oberth.error < max(centre(oberth) - seen.least_oberth, norm(oberth.series, 1, 1)):
-            oberth = constant_like(u, seen.least_oberth)
-        burn_kms = oberth * (v - u)
+    elif seen.burn_kms > 0:
+        burn_kms = _oberth((u, v), (a, b), seen) * (v - u)
+    else:  # the burn is of the first order, and so is what the factor loses
+        burn_kms = seen.least_oberth * (v - u)
     count = start(work, burn_kms if is_bounded(burn_kms) else constant_like(u, seen.burn_kms))
 
     delay_days = _own(mine.mjd2000) - _neighbours(other.mjd2000)
     count = require(work, require(work, count, delay_days), -delay_days)
-    if encounter["kind"] != MASSLESS_FLYBY:
+    if seen.may_bind[0]:
         count = require(work, count, _shadow(b - a, 0.5) - half_turn_sine_at(u, v, encounter["escape_km2s2"]))
-    if encounter["far_escape_km2s2"]:
+    if seen.may_bind[1]:
+        sine = _half_turn(a, b, seen.sines)[0]
         count = require(work, count, half_turn_sine_at(u, v, encounter["far_escape_km2s2"]) - sine)
     if encounter["min_vinf_kms"]:
         count = require(work, require(work, count, encounter["min_vinf_kms"] - u), encounter["min_vinf_kms"] - v)
     if encounter["max_vinf_kms"] < np.inf:
         count = require(work, require(work, count, u - encounter["max_vinf_kms"]), v - encounter["max_vinf_kms"])
     return count
+
+
+@formula
+def _half_turn(a: Vector, b: Vector, sines: Interval) -> tuple[Model, Model]:
+    sine, cosine = half_turn(a, b)
+    if not sine.error < 0.5 * width(sines):
+        sine = within(sines, PAIR)
+    if not cosine.error < 0.5 * width(sines):
+        cosine = within(Interval(np.sqrt(1 - sines.high**2) - 1e-8, np.sqrt(1 - sines.low**2) + 1e-8), PAIR)
+    return sine, cosine
+
+
+@formula
+def _oberth(speeds_kms: tuple[Model, Model], directions: tuple[Vector, Vector], seen: Screen) -> Model:
+    sine, cosine = _half_turn(directions[0], directions[1], seen.sines)
+    oberth = oberth_factor(speeds_kms[0], speeds_kms[1], sine, cosine)
+    is_tighter = oberth.error < max(centre(oberth) - seen.least_oberth, norm(oberth.series, 1, 1))
+    return oberth if is_tighter else constant_like(oberth, seen.least_oberth)
 
 
 @formula

@@ -38,6 +38,7 @@ class Screen(NamedTuple):
     burn_kms: float  # the least; infinite if the limits cannot be met
     least_oberth: float
     sines: Interval  # of half the turn
+    may_bind: tuple[bool, bool]  # the lowest periapsis, and the highest
 
 
 @formula
@@ -96,9 +97,13 @@ def least_burn_kms(a: End, b: End, encounter: Encounter) -> float:
 @formula
 def screen(a: End, b: End, encounter: Encounter) -> Screen:
     """Of a flyby."""
+    burn_kms = least_burn_kms(a, b, encounter)
     sines = Interval(_least_sine(a.direction, b.direction), _most_sine(a.direction, b.direction))
     oberth = _least_oberth(a.vinf_kms.low, b.vinf_kms.low, sines.high, encounter) if encounter["kind"] == FLYBY else 1.0
-    return Screen(least_burn_kms(a, b, encounter), oberth, sines)
+    u, v, near_km2s2, far_km2s2 = a.vinf_kms, b.vinf_kms, encounter["escape_km2s2"], encounter["far_escape_km2s2"]
+    is_sharp = encounter["kind"] == FLYBY and not sines.high < half_turn_sine_at(u.high, v.high, near_km2s2)
+    is_gentle = far_km2s2 > 0 and not sines.low > half_turn_sine_at(u.low, v.low, far_km2s2)
+    return Screen(burn_kms, oberth, sines, (is_sharp, is_gentle))
 
 
 @formula

@@ -3,11 +3,10 @@
 from math import inf
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from gasp.refine.guesses import Start
 from gasp.refine.refiner import Refiner
-from gasp.refine.slsqp import constraints_of
+from gasp.refine.programme import constraints_of
 
 ACTIVE, ACTIVE_DAYS = 1e-6, 1e-7  # nearer than this to a limit, or to an end of its range, is on it
 
@@ -26,8 +25,18 @@ def lagrangian(refiner: Refiner, start: Start) -> np.ndarray:
     scales = refiner.scales(inside(refiner, start.point))
     if scales.size and len(unknown) and np.isfinite(columns.sum() + gradient.sum()):
         ranges = np.r_[lows, -ones], np.r_[highs, ones]
-        np.add.at(weights, unknown, lsq_linear((columns @ scales).T, -gradient @ scales, ranges, "bvls", tol=1e-14).x)
+        np.add.at(weights, unknown, _least_squares((columns @ scales).T, -gradient @ scales, *ranges))
     return weights.reshape(refiner.weights.shape)
+
+
+def _least_squares(matrix: np.ndarray, right: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+    """At a true optimum the ranges hardly ever bind, and SciPy's solver for them is slow to import."""
+    free = np.linalg.lstsq(matrix, right, rcond=-1)[0]
+    if ((lows <= free) & (free <= highs)).all():
+        return free
+    from scipy.optimize import lsq_linear
+
+    return lsq_linear(matrix, right, (lows, highs), "bvls", tol=1e-14).x
 
 
 def inside(refiner: Refiner, point: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ from gasp.model.objective import Terms, burn_weights, has_kink, terms_of
 from gasp.model.transcription import Transcription
 from gasp.refine.backflips import Strips
 from gasp.refine.guesses import Optimum, Start
-from gasp.refine.slsqp import Programme, Ranges, constraints_of
+from gasp.refine.programme import Programme, Ranges, constraints_of
 
 MOST_PASSES = 5  # each is scaled afresh; a start that needs more is far from any optimum
 SETTLED_KMS = 1e-7  # a further pass that gains less than this confirms the optimum

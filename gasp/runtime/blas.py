@@ -7,10 +7,11 @@ cores and on settings such as OMP_NUM_THREADS, which Dask gives its workers.
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from importlib import import_module
 from threading import Lock
 
 from threadpoolctl import ThreadpoolController
+
+from gasp.runtime.slsqp import load_solver
 
 _lock, _limit, _holders = Lock(), ExitStack(), 0
 
@@ -34,5 +35,5 @@ def one_blas_thread() -> Iterator[None]:
 
 @cache
 def _libraries() -> ThreadpoolController:
-    import_module("scipy.linalg")  # it brings its own copy, and only those that are loaded are found
+    load_solver()  # it brings its own copy, and only those that are loaded are found
     return ThreadpoolController()

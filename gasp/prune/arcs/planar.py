@@ -14,9 +14,9 @@ from gasp.physics.bodies import DAY_S
 from gasp.physics.leg import Place, Tilt, Way, plane_overlaps
 from gasp.physics.vector import Vector, dot
 from gasp.prune.arcs.roots import fold_reaches
-from gasp.prune.arcs.tilts import end_tilts
-from gasp.prune.cells import DATE, DAYS, QUADRATIC
-from gasp.prune.truncation import NOISE, SMOOTH_REACH, axis_swing, smooth_range, vector_tail
+from gasp.prune.arcs.tilts import angle_sines, end_tilts, tilt_of
+from gasp.prune.cells import DATE, DAYS, QUADRATIC, common
+from gasp.prune.truncation import NOISE, SMOOTH_REACH, axis_swing, smooth_model, smooth_range, vector_tail
 from taylor.functions import centre, hypot, sqrt, square
 from taylor.generic import Number, formula, generic, implements
 from taylor.interval import Interval, enclosure, magnitude, overlap, width
@@ -71,8 +71,8 @@ implements(planar_arcs, Model)(lambda days, ends, tilts, way, gm_km3s2: UNKNOWN)
 @implements(planar_arcs, Series)
 def _expanded(days: Series, ends: tuple, tilts: Interval, way: Way, gm_km3s2: float) -> Planar:
     """The true sine of the angle exceeds the shadow's by the height times the tangent of half the tilt."""
-    start, end, across = ends
-    height = magnitude(smooth_range(across)) + NOISE
+    start, end, course = ends
+    height = magnitude(smooth_range(course.y)) + NOISE
     shift_rad = height * magnitude(tilts)
     if not (height < MOST_HEIGHT and shift_rad < MOST_SHIFT_RAD):
         return UNKNOWN
@@ -88,8 +88,9 @@ def _expanded(days: Series, ends: tuple, tilts: Interval, way: Way, gm_km3s2: fl
     v = lambert.branch_speeds(shape, days * DAY_S, gm_km3s2, way.branch)
     shifted = _triangle(_shifted(shadow, shift_rad, way.sense), way.sense)
     w = lambert.branch_speeds(shifted, centre(days) * DAY_S, gm_km3s2, way.branch)
-    first, first_doubt = _at_end(start, (v[0], v[1]), (w[0], w[1]), reach, shift_rad)
-    last, last_doubt = _at_end(end, (v[2], v[3]), (w[2], w[3]), reach, shift_rad)
+    strip = _strip(course, tilts)
+    first, first_doubt = _at_end(start, (v[0], v[1]), (w[0], w[1]), reach, shift_rad, strip)
+    last, last_doubt = _at_end(end, (v[2], v[3]), (w[2], w[3]), reach, shift_rad, strip)
     if not width(first.speed_kms) + width(last.speed_kms) < np.inf:
         return UNKNOWN
     return Planar(max(first_doubt, last_doubt), (first, last), each(smooth_range, plane_overlaps(start, end)))
@@ -127,26 +128,40 @@ def _reach(shape: lambert.Triangle, days: Series, shift_rad: float) -> float:
 
 
 @formula
-def _at_end(body: Place, v_kms: tuple, shifted_kms: tuple, reach: float, shift_rad: float) -> tuple[InPlane, float]:
+def _strip(course: Vector, tilts: Interval) -> Model:
+    """A model that can be zero wherever an arc has one of these tilts."""
+    return smooth_model(course.x) - angle_sines(course, tilts) * tilt_of(tilts).cosine
+
+
+@formula
+def _at_end(
+    body: Place, v_kms: tuple, shifted_kms: tuple, reach: float, shift_rad: float, strip: Model
+) -> tuple[InPlane, float]:
     radial_kms, transverse_kms = v_kms
     moved_kms = np.sqrt((shifted_kms[0] - centre(radial_kms)) ** 2 + (shifted_kms[1] - centre(transverse_kms)) ** 2)
     least_kms = LEAST_SENSITIVITY * shift_rad * np.sqrt(centre(radial_kms) ** 2 + centre(transverse_kms) ** 2)
     v = Vector(radial_kms - body.radial_kms, transverse_kms - body.transverse_kms, 0.0 * radial_kms)
     radius_kms = TAIL_SAFETY * vector_tail(v, reach) + (SHIFT_SAFETY * moved_kms + least_kms) / (1 - reach)
     x, y, ball = recast(v.x, QUADRATIC, 0), recast(v.y, QUADRATIC, 0), Interval(-radius_kms, radius_kms)
-    outward_kms, onward_kms = _range(x), _range(y)
+    outward_kms, onward_kms = _range(x, strip), _range(y, strip)
     # Along its central direction and across it, the two parts of a length hardly move together.
     angle_rad = np.arctan2(centre(y), centre(x))
     cosine, sine = np.cos(angle_rad), np.sin(angle_rad)
-    turned_kms = hypot(_range(cosine * x + sine * y), _range(cosine * y - sine * x))
+    turned_kms = hypot(_range(cosine * x + sine * y, strip), _range(cosine * y - sine * x, strip))
     speed_kms = overlap(hypot(outward_kms, onward_kms), turned_kms)
     ranges = InPlane(outward_kms + ball, onward_kms + ball, speed_kms + ball, smooth_range(body.transverse_kms))
     return ranges, 2 * radius_kms / max(width(ranges.outward_kms), width(ranges.onward_kms))
 
 
 @formula
-def _range(x: Series) -> Interval:
-    return enclosure(Model(x, 0.0))
+def _range(x: Series, strip: Model) -> Interval:
+    """Any multiple of the strip's model may be taken off. The best is one that levels a variable."""
+    values = enclosure(Model(x, 0.0))
+    for slope in range(1, 3):
+        if strip.error < abs(term(strip.series, slope)):
+            weight = term(x, slope) / term(strip.series, slope)
+            values = common(enclosure(Model(x - weight * strip.series, abs(weight) * strip.error)), values)
+    return values
 
 
 @formula

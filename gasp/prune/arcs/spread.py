@@ -13,7 +13,7 @@ from gasp.prune.cells import common, tilt_at
 from taylor.generic import formula
 from taylor.interval import Interval, point, width
 
-MOST_DOUBT = 0.3  # ranges from series that are less sure than this are worth narrowing with intervals
+MOST_DOUBT = 0.6  # ranges from series that are less sure than this are worth narrowing with intervals
 Boxes = tuple[Vector, Vector]  # of the excess velocities at departure and at arrival
 
 
@@ -29,7 +29,7 @@ def spread_of(ends: tuple, days: tuple, tilts: Interval, way: Way, gm_km3s2: flo
     """`ends` are the two places and the course between them, and `days` an expansion and a range."""
     (start, end, course), middle = ends, point(tilt_at(tilts, 0.5))
     leans, middle_lean = (point(0.0), point(0.0)) if is_coplanar else (tilts, middle)
-    planar = planar_arcs(days[0], (start, end, course.y), leans, way, gm_km3s2)
+    planar = planar_arcs(days[0], ends, leans, way, gm_km3s2)
     (whole_kms, speeds_kms), (single_kms, _) = tilted_ranges(planar, leans), tilted_ranges(planar, middle_lean)
     if not planar.doubt < MOST_DOUBT:
         arcs = untilted_ranges((start, end, angle_sines(course, leans)), days[1], way, gm_km3s2, is_coplanar)

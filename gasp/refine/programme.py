@@ -1,4 +1,4 @@
-"""One run of SciPy's SLSQP on a transcription, from one origin and in variables that are scaled there.
+"""One run of SLSQP on a transcription, from one origin and in variables that are scaled there.
 
 Each kink of the objective gets a slack variable, which is at least its signed burn and at least the negative of that.
 """
@@ -8,17 +8,16 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from gasp.model.constraints import NARROWEST
 from gasp.model.legs.arc import Effort
 from gasp.model.objective import Terms
 from gasp.physics.compiled import kernel
+from gasp.runtime.slsqp import Posed, minimised
 from taylor.generic import formula
 
 UNFLYABLE_KMS = 1e6  # the cost of a point with no arc, from which the line search backs away
 RESTORING_STEPS = 3  # Newton's method squares a miss of 1e-2 to rounding in so many
-CONVERGED = (0, 8)  # SLSQP's statuses; 8: no descent is left above rounding
 STILL, MOST_STILL = 1e-6, 14  # so many trials this near one point are more than a line search: only rounding is left
 
 
@@ -112,33 +111,22 @@ class Programme:
         """The end point, and whether it converged."""
         if self.equalities > self.scales.shape[1]:  # nothing is left to minimise, and SLSQP cannot take so many
             return self.restored(), True
-        parts = {"eq": slice(1, 1 + self.equalities), "ineq": slice(1 + self.equalities, len(self.linear))}
-        constraints = [
-            {"type": kind, "fun": lambda z, k=k: self.at(z)[k, 0], "jac": lambda z, k=k: self.at(z)[k, 1:]}
-            for kind, k in parts.items()
-            if len(self.linear[k])
-        ]
+        posed = Posed(
+            self.at, self.first, self.equalities, self.effort.precision_kms, self.effort.slsqp_steps, self._tried
+        )
         try:
-            found = minimize(
-                self._tried,
-                self.first,
-                jac=lambda z: self.at(z)[0, 1:].copy(),
-                method="SLSQP",
-                constraints=constraints,
-                options={"ftol": self.effort.precision_kms, "maxiter": self.effort.slsqp_steps},
-            )
+            z, has_converged = minimised(posed)
         except StillError:
             z, values = min(self._trials, key=lambda trial: (self._miss(trial[1]), trial[1][0]))
-            return self.point(z), self._miss(values) < STILL
-        return self.point(found.x), found.status in CONVERGED
+            has_converged = self._miss(values) < STILL
+        return self.point(z), has_converged
 
-    def _tried(self, z: np.ndarray) -> float:
+    def _tried(self, z: np.ndarray) -> None:
         if self._trials and np.abs(z - self._trials[0][0]).max() > STILL:
             self._trials.clear()
-        self._trials.append((z.copy(), values := self.at(z)[:, 0]))
+        self._trials.append((z.copy(), self.at(z)[:, 0]))
         if len(self._trials) > MOST_STILL:
             raise StillError
-        return values[0]
 
     def _miss(self, values: np.ndarray) -> float:
         """Of the worst limit, or the part of their inset that does no harm."""
