@@ -117,12 +117,19 @@ def stands_for(ufunc: np.ufunc, operation: Callable) -> None:
 
 
 def _operator(operation: Callable, reflected: bool = False) -> Callable[..., Any]:
-    def method(self: "Arithmetic", *others: Any) -> Any:
-        operands = (self, *map(self._operand, others))[:: -1 if reflected else 1]
-        implementation = _implementations[operation].get(tuple(map(_kind, operands)))
-        if implementation is None and len(operands) == 1:  # Python would hand NotImplemented back as the result
-            raise TypeError(f"{operation.__name__} is not defined for {type(operands[0]).__name__}")
-        return NotImplemented if implementation is None else implementation(*operands)
+    def method(self: "Arithmetic", other: Any) -> Any:
+        a, b = (self._operand(other), self) if reflected else (self, self._operand(other))
+        implementation = _implementations[operation].get((_kind(a), _kind(b)))
+        return NotImplemented if implementation is None else implementation(a, b)
+
+    return method
+
+
+def _unary_operator(operation: Callable) -> Callable[..., Any]:
+    def method(self: "Arithmetic") -> Any:
+        if (implementation := _implementations[operation].get((self._kind(),))) is None:
+            raise TypeError(f"{operation.__name__} is not defined for {type(self).__name__}")
+        return implementation(self)
 
     return method
 
@@ -151,7 +158,7 @@ class Arithmetic:
     __mul__, __rmul__ = _operator(operator.mul), _operator(operator.mul, reflected=True)
     __truediv__, __rtruediv__ = _operator(operator.truediv), _operator(operator.truediv, reflected=True)
     __pow__, __rpow__ = _operator(operator.pow), _operator(operator.pow, reflected=True)
-    __neg__, __abs__ = _operator(operator.neg), _operator(abs)
+    __neg__, __abs__ = _unary_operator(operator.neg), _unary_operator(abs)
 
     def __pos__(self) -> Any:
         return self

@@ -4,13 +4,14 @@ numba optimises every function that a kernel calls and turns it into machine cod
 of its callers. A formula is never called from Python, so here it is left as unoptimised code for a kernel to link in.
 """
 
-import gc
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from taylor.pipeline import hurried, lean
 
 
 class Unoptimised(JITCodeLibrary):
@@ -103,15 +104,12 @@ def _compiler_into(kind: type[JITCodeLibrary]) -> type[Compiler]:
                 library.enable_object_caching()
             super().__init__(typing, target, library, *others)
 
+        def define_pipelines(self) -> list:
+            return [lean(passes, self.state.func_id.code) for passes in super().define_pipelines()]
+
         def compile_extra(self, function: Any) -> Any:
-            """The compiler makes millions of objects that last, and collecting among them takes much of its time."""
-            was_collecting = gc.isenabled()
-            gc.disable()
-            try:
+            with hurried():
                 return super().compile_extra(function)
-            finally:
-                if was_collecting:
-                    gc.enable()
 
     return Pipeline
 

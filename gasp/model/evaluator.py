@@ -159,9 +159,10 @@ def _chain(row: np.ndarray, x: Number, sides: tuple[np.ndarray, np.ndarray, int]
     """A function of an encounter's variables, by the chain rule."""
     before, after, time = sides
     row[0] = centre(x)
-    for column in range(1, len(row)):
-        row[column] = slope(x, DATE) if column <= 1 + time else 0.0
-    for k in range(3):
-        first, second = slope(x, BEFORE + k), slope(x, AFTER + k)
-        for column in range(1, len(row)):
-            row[column] += first * before[k, column] + second * after[k, column]
+    a, b, c = slope(x, BEFORE), slope(x, BEFORE + 1), slope(x, BEFORE + 2)
+    d, e, f = slope(x, AFTER), slope(x, AFTER + 1), slope(x, AFTER + 2)
+    for k in range(np.uint64(1), np.uint64(len(row))):  # unsigned, so that it is done in the vector lanes
+        by_before = a * before[0, k] + b * before[1, k] + c * before[2, k]
+        row[k] = by_before + (d * after[0, k] + e * after[1, k] + f * after[2, k])
+    for column in range(1, min(2 + time, len(row)) if slope(x, DATE) else 0):
+        row[column] += slope(x, DATE)

@@ -136,7 +136,9 @@ def _differentiated(model: Transcription, point: np.ndarray) -> Flight:
 def _event(model: Transcription, stop: int, body: Place, table: np.ndarray, is_reached: bool) -> Event:
     """That at the end of a leg, or else at its start. They differ only at a stay."""
     values, encounter, name = table[stop, :, 0], model.problem.encounters[stop], model.case.sequence[stop]
-    before_kms, after_kms = Vector(*table[stop - 1, q.ARRIVAL_KMS :][:3, 0]), Vector(*values[q.DEPARTURE_KMS :][:3])
+    before_kms, after_kms = (
+        Vector(*rows[:3, 0].tolist()) for rows in (table[stop - 1, q.ARRIVAL_KMS :], table[stop, q.DEPARTURE_KMS :])
+    )
     kind, burn_kms, is_passed = KINDS[encounter["kind"]][is_reached], values[q.BURN_KMS], is_flyby(encounter)
     if encounter["kind"] == STAY:
         burn_kms = terminal_burn_kms(encounter, values[q.VINF_IN_KMS if is_reached else q.VINF_OUT_KMS])

@@ -53,7 +53,7 @@ def places_at(ephemeris: Ephemeris, visits: Sequence[tuple[int, float]]) -> list
     """Of each body at its date."""
     rows = np.empty((len(visits), 14))
     _fill_places(ephemeris, np.array(visits, float), rows)
-    return [Place(*(Vector(*row[k : k + 3]) for k in range(0, 12, 3)), *row[12:]) for row in rows]
+    return [Place(*(Vector(*row[k : k + 3]) for k in range(0, 12, 3)), *row[12:]) for row in rows.tolist()]
 
 
 def costs(model: Transcription, points: np.ndarray) -> Costs:
@@ -83,7 +83,9 @@ def _fill_excesses(problem: Problem, leg: int, sheet: tuple, pairs: np.ndarray, 
     ephemeris, (branch, spin) = problem.ephemeris, sheet
     for index in range(len(pairs)):
         mjd2000, days = pairs[index, 0], pairs[index, 1]
-        start, end = place(ephemeris, leg, mjd2000), place(ephemeris, leg + 1, mjd2000 + days)
+        if index == 0 or mjd2000 != pairs[index - 1, 0]:
+            start = place(ephemeris, leg, mjd2000)
+        end = place(ephemeris, leg + 1, mjd2000 + days)
         flight = directed_arc(start, end, days, ephemeris.gm_km3s2, branch, spin)
         for k in range(3):
             vectors_kms[index, 0, k], vectors_kms[index, 1, k] = flight.departure_kms[k], flight.arrival_kms[k]

@@ -32,8 +32,9 @@ class Problem(NamedTuple):
 
     def between(self, *stops: int) -> "Problem":
         """The problem of these encounters alone."""
-        elements, segments = self.ephemeris.elements[[*stops]], self.ephemeris.segments[[*stops]]
-        return Problem(self.ephemeris._replace(elements=elements, segments=segments), self.encounters[[*stops]])
+        (gm_km3s2, elements, segments, chebyshev_km), rows = self.ephemeris, np.array(stops)
+        ephemeris = Ephemeris(gm_km3s2, elements.take(rows, 0), segments.take(rows, 0), chebyshev_km)
+        return Problem(ephemeris, self.encounters.take(rows))
 
 
 def pose(case: Case, span_mjd2000: Range | None = None) -> Problem:

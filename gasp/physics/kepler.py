@@ -7,6 +7,8 @@ from taylor.functions import centre, constant_like, cos, cosh, sin, sinh, sqrt, 
 from taylor.generic import Number, formula
 from taylor.implicit import solve
 
+ROUND_ENOUGH = 0.1  # of the inverse axis, and of the time, for the mean anomaly to be a fair guess
+
 
 @formula
 def keplers_equation(anomaly_rad: Number, parameters: tuple) -> tuple[Number, Number]:
@@ -64,6 +66,20 @@ def _universal_equation(chi: Number, parameters: tuple) -> tuple[Number, Number]
 
 
 @formula
+def _bracket(parameters: tuple) -> tuple[float, float, float]:
+    """Two anomalies that hold the root between them, and a guess at it."""
+    inverse_axis, radial_speed, time = parameters
+    if inverse_axis > ROUND_ENOUGH and abs(time) * inverse_axis**2 > ROUND_ENOUGH:
+        middle, reach = inverse_axis * time - radial_speed, 1 / np.sqrt(inverse_axis)  # |E - M| is under 1
+        return middle - reach, middle + reach, middle
+    # Double the anomaly until it passes the time, starting low enough that a hyperbola's cosh cannot overflow.
+    near, far = 0.0, np.copysign(1 / np.sqrt(1 + abs(inverse_axis)), time)
+    while _universal_equation(far, parameters)[0] * far < 0:
+        near, far = far, 2 * far
+    return min(near, far), max(near, far), time
+
+
+@formula
 def coast(r_km: Vector, v_kms: Vector, time_s: Number, gm_km3s2: float) -> tuple[Vector, Vector]:
     """The state after `time_s`, forwards or backwards, on any conic."""
     radius_km = length(r_km)
@@ -71,12 +87,8 @@ def coast(r_km: Vector, v_kms: Vector, time_s: Number, gm_km3s2: float) -> tuple
     inverse_axis = 2.0 - dot(v_kms, v_kms) * radius_km / gm_km3s2
     radial_speed, time = dot(r_km, v_kms) * unit_s / square(radius_km), time_s / unit_s
 
-    # Double the anomaly until it passes the time, starting low enough that a hyperbola's cosh cannot overflow.
-    floats = centre(inverse_axis), centre(radial_speed), centre(time)
-    near, far = 0.0, np.copysign(1 / np.sqrt(1 + abs(floats[0])), floats[2])
-    while _universal_equation(far, floats)[0] * far < 0:
-        near, far = far, 2 * far
-    chi = solve(_universal_equation, (inverse_axis, radial_speed, time), min(near, far), max(near, far), floats[2])
+    low, high, guess = _bracket((centre(inverse_axis), centre(radial_speed), centre(time)))
+    chi = solve(_universal_equation, (inverse_axis, radial_speed, time), low, high, guess)
 
     z = inverse_axis * square(chi)
     c, s = _stumpff(z)

@@ -12,10 +12,11 @@ from gasp.model.records import HIGH, LOW, dtype_of, store, store_hull, stored
 from gasp.physics.burns import half_turn_sine_at, periapsis_speed_kms
 from gasp.physics.compiled import kernel
 from gasp.physics.vector import Vector
-from gasp.prune.cells import ARRIVAL, Cell, End, alive, central_ends, date_ranges, load_end
+from gasp.prune.cells import ARRIVAL, DATE, DAYS, Cell, End, axis_range, date_at, load_end
 from gasp.prune.screen import SLACK, end_ranges, gap, least_with_burn_kms, span
+from taylor.functions import centre
 from taylor.generic import formula
-from taylor.interval import TINY, Interval, down
+from taylor.interval import TINY, Interval, down, width
 
 LANES = 32
 SINE_SLACK = 1e-7  # a cosine that is taken from a sine near 1 keeps only half its digits
@@ -62,19 +63,38 @@ class Tree(NamedTuple):
 
 def tree_by_date(cells: np.ndarray, side: int, encounter: Encounter) -> Tree:
     """The tree of these cells' ends on one side: in bins of a typical cell's dates, and by speed within each."""
-    living = alive(cells)
-    dates = date_ranges(cells, side)[living]
-    bin_days = max(np.median(dates[:, 1] - dates[:, 0]), 1e-9) if len(living) else 1.0
-    order = living[np.lexsort((central_ends(cells, side)[0][living], dates.mean(axis=1) // bin_days))]
-    return tree_in_order(cells, order, side, encounter)
+    spans, living = np.empty((3, len(cells))), np.empty(len(cells), int)
+    count = _outline(cells, side, spans, living)
+    if count <= LANES:
+        return tree_in_order(cells, living[:count], side, encounter)
+    middles_mjd2000, widths_days, shares = spans[:, :count]
+    bin_days = max(np.partition(widths_days, count // 2)[count // 2], 1e-9)
+    return tree_in_order(
+        cells, living[np.argsort(middles_mjd2000 // bin_days - shares, kind="stable")], side, encounter
+    )
+
+
+@kernel
+def _outline(cells: np.ndarray, side: int, spans: np.ndarray, living: np.ndarray) -> int:
+    """Of each cell that is not ruled out: the middle and the width of its dates, and a share that falls with speed."""
+    count = 0
+    for index in range(len(cells)):
+        cell = cells[index]
+        if cell["bound_kms"] < np.inf:
+            dates = date_at(cell, side, axis_range(cell, DATE), axis_range(cell, DAYS))
+            spans[0, count], spans[1, count], living[count] = centre(dates), width(dates), index
+            spans[2, count] = 1 / (2 + abs(cell["speeds_kms"][side, 0]))
+            count += 1
+    return count
 
 
 def tree_in_order(cells: np.ndarray, order: np.ndarray, side: int, encounter: Encounter) -> Tree:
     """Cells that are near in the order should be alike. Their floors on the other side are the cost so far."""
     count = -(-len(order) // LANES)
     tree = Tree(cells, order, np.zeros(count, BLOCK), np.empty(2 * count, NODE))
-    tree.blocks["floor_kms"] = np.inf
-    _build(tree, side, encounter)
+    if count:
+        tree.blocks["floor_kms"][-1] = np.inf
+        _build(tree, side, encounter)
     return tree
 
 

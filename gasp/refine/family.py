@@ -56,10 +56,10 @@ class Family:
 
     def has_visited(self, chain: Chain, radii: float) -> bool:
         (weights, targets), cells = chain.fit_terms(), chain.cells
-        points, senses, branches = np.hsplit(self._visited, [self.times, self.times + len(cells)])
-        is_near = np.abs(points @ weights.T - targets).max(axis=1) <= radii
+        is_near = np.abs(weights @ self._visited[:, : self.times].T - targets[:, None]).max(axis=0) <= radii
+        senses, branches = self._visited[is_near, self.times :].reshape(-1, 2, len(cells)).transpose(1, 0, 2)
         is_alike = ((senses == cells["sense"]) & (branches == cells["branch"])) | (cells["turns"] > 0)
-        return bool((is_near & is_alike.all(axis=1)).any())
+        return bool(is_alike.all(axis=1).any())
 
     def has_drained(self, guess: Guess) -> bool:
         """Whether its dates lie among those of many starts that all led to one optimum on a ridge.
@@ -101,7 +101,7 @@ class Family:
         return optimum
 
     def _mark(self, start: Start) -> None:
-        row = np.r_[start.point[: self.times], start.senses, self.model.branches(start.point)]
+        row = np.concatenate([start.point[: self.times], start.senses, self.model.branches(start.point)])
         self._visited = np.vstack([self._visited, row])
 
     def refine(self, start: Start, ceiling_kms: float) -> None:

@@ -5,8 +5,8 @@ from math import inf
 import numpy as np
 
 from gasp.refine.guesses import Start
-from gasp.refine.refiner import Refiner
 from gasp.refine.programme import constraints_of
+from gasp.refine.refiner import Refiner
 
 ACTIVE, ACTIVE_DAYS = 1e-6, 1e-7  # nearer than this to a limit, or to an end of its range, is on it
 

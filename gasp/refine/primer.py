@@ -56,7 +56,7 @@ def peaks_of(trajectory: Trajectory, refiner: Refiner, optimum: Optimum) -> list
     peaks: list[Peak] = []
     for (start, _, first), (end, last, _) in pairwise(nodes):
         if start.kind != "stay_arrival":
-            peak = _peak(start, end, np.r_[first, last], ephemeris.gm_km3s2)
+            peak = _peak(start, end, np.append(first, last), ephemeris.gm_km3s2)
             peaks.append(max(peak, peaks.pop()) if isinstance(start, Manoeuvre) else peak)
     return peaks if np.isfinite(peaks).all() else []
 
@@ -66,20 +66,20 @@ def _slopes(arrival: Event | None, departure: Event | None, encounter: Encounter
     given = [np.subtract(arrival.v_in_kms or (), arrival.body_v_kms)] if arrival else []
     given += [np.subtract(departure.v_out_kms or (), departure.body_v_kms)] if departure else []
     slopes = np.zeros((q.FIRST_OF_LEG, 6))
-    _fill_slopes(encounter, np.r_[given[0], given[-1]], slopes)
+    _fill_slopes(encounter, np.append(given[0], given[-1]), slopes)
     total = (weights[: q.FIRST_OF_LEG] @ np.nan_to_num(slopes)).reshape(2, 3)
     return total if arrival else total[::-1]
 
 
 def _peak(start: Event | Manoeuvre, end: Event | Manoeuvre, primers: np.ndarray, gm_km3s2: float) -> Peak:
     time_s, displacements = (end.mjd2000 - start.mjd2000) * DAY_S, np.empty((SAMPLES, 3, 6))
-    _fill_displacements(np.r_[start.r_km, start.v_out_kms], time_s, gm_km3s2, displacements)
+    _fill_displacements(np.array([*start.r_km, *(start.v_out_kms or ())]), time_s, gm_km3s2, displacements)
     displacements[..., 3:] /= time_s
     if not np.isfinite(displacements.sum() + primers.sum()):
         return Peak(np.nan, np.nan)
     first = np.linalg.lstsq(np.vstack([displacements[0], displacements[-1]]), primers, rcond=1e-9)[0]
     lengths = np.linalg.norm(displacements @ first, axis=1)
-    return Peak(float(lengths.max()), float(np.linspace(start.mjd2000, end.mjd2000, SAMPLES)[lengths.argmax()]))
+    return Peak(float(lengths.max()), start.mjd2000 + int(lengths.argmax()) / (SAMPLES - 1) * time_s / DAY_S)
 
 
 @kernel

@@ -43,9 +43,10 @@ def constraints_of(allowed: np.ndarray) -> Constraints:
     lows, highs = allowed["low"].ravel(), allowed["high"].ravel()
     is_equal = np.abs(highs - lows) <= 2 * NARROWEST
     equal, floored, capped = map(np.flatnonzero, (is_equal, ~is_equal & (lows > -np.inf), ~is_equal & (highs < np.inf)))
-    rows, limits = np.r_[equal, floored, capped], np.r_[(lows[equal] + highs[equal]) / 2, lows[floored], highs[capped]]
-    signs = np.repeat([1.0, -1.0], [len(rows) - len(capped), len(capped)])
-    return Constraints(rows, signs, limits, np.arange(len(rows)) < len(equal))
+    rows = np.concatenate([equal, floored, capped])
+    limits = np.concatenate([(lows[equal] + highs[equal]) / 2, lows[floored], highs[capped]])
+    places = np.arange(len(rows))
+    return Constraints(rows, np.where(places < len(rows) - len(capped), 1.0, -1.0), limits, places < len(equal))
 
 
 class Ranges(NamedTuple):
@@ -73,23 +74,25 @@ class Programme:
         table, free, slacks = table_at(origin), scales.shape[1], len(terms.kinked)
 
         # A limit that no variable moves would stop SLSQP, and one on days is so steep that it would never count as met.
-        steepness = np.nan_to_num(np.linalg.norm(table[constraints.rows, 1:] @ scales, axis=1), nan=1.0)
+        steepness = np.linalg.norm(table[constraints.rows, 1:] @ scales, axis=1)
+        steepness[np.isnan(steepness)] = 1.0
         rows, signs, limits, is_equality = (column[steepness > 0] for column in constraints)
         weights = 1 / np.maximum(steepness[steepness > 0], 1.0)
-        self.equalities, self.rows = int(is_equality.sum()), np.r_[rows, terms.kinked, terms.kinked]
-        self.factors = np.r_[signs * weights, np.ones(slacks), -np.ones(slacks)]
+        self.equalities, self.rows = int(is_equality.sum()), np.concatenate([rows, terms.kinked, terms.kinked])
+        self.factors = np.concatenate([signs * weights, np.ones(slacks), -np.ones(slacks)])
 
         lows, highs, bounded = ranges
-        inside = np.r_[np.c_[origin - lows, scales][bounded], np.c_[highs - origin, -scales][bounded]]
+        above, below = np.column_stack([origin - lows, scales]), np.column_stack([highs - origin, -scales])
+        inside = np.vstack([above[bounded], below[bounded]])
         end = 1 + len(self.rows) + len(terms.budgets)
         self.linear = np.zeros((end + len(inside), 1 + free + slacks))  # all that needs no evaluation
         self.linear[0, 1 + free :] = terms.objective.kink_weight
         for row, budget in zip(self.linear[1 + len(self.rows) :], terms.budgets, strict=False):
             row[0], row[1 + free :] = budget.most_kms - (1 + slacks) * effort.inset, -budget.kink_weight
         self.linear[1 : 1 + len(rows), 0] = -weights * (signs * limits + effort.inset * ~is_equality)
-        self.linear[1 + len(rows) : 1 + len(self.rows), 1 + free :] = np.tile(np.eye(slacks), (2, 1))
+        self.linear[1 + len(rows) : 1 + len(self.rows), 1 + free :] = np.vstack([np.eye(slacks)] * 2)
         self.linear[end:, : 1 + free] = inside / np.linalg.norm(inside[:, 1:], axis=1)[:, None]
-        self.first = np.r_[np.zeros(free), np.nan_to_num(np.abs(table[terms.kinked, 0]))]
+        self.first = np.append(np.zeros(free), np.fmax(np.abs(table[terms.kinked, 0]), 0.0))
         self.sums = np.zeros((1 + len(terms.budgets), len(table)))
         for row, own, sign in zip(self.sums, (terms.objective, *terms.budgets), chain([1], repeat(-1)), strict=False):
             row[own.rows] = sign * own.weights
@@ -122,7 +125,7 @@ class Programme:
         return self.point(z), has_converged
 
     def _tried(self, z: np.ndarray) -> None:
-        if self._trials and np.abs(z - self._trials[0][0]).max() > STILL:
+        if self._trials and abs(z - self._trials[0][0]).max() > STILL:
             self._trials.clear()
         self._trials.append((z.copy(), self.at(z)[:, 0]))
         if len(self._trials) > MOST_STILL:

@@ -5,7 +5,6 @@ valley that is a minute wide look like any other.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from itertools import combinations
 from math import copysign, inf
 
@@ -135,16 +134,15 @@ class Refiner:
         """[coordinate, variable], at the point that was last evaluated."""
         final = self.table[-1, q.DEPARTURE_KMS :][: 3 * self.model.case.has_goal]
         rows = np.vstack([*(leg.scaling_rows(self.table[leg.index]) for leg in self.model.legs), final])
-        slopes = np.nan_to_num(rows[:, 1 + free], posinf=0, neginf=0)
+        slopes = np.where(np.isfinite(rows), rows, 0.0)[:, 1 + free]
         spans = np.minimum((self.model.highs - self.model.lows)[free], LONGEST_UNIT_DAYS)
         scales = np.zeros((len(self.model.lows), len(free)))
         scales[free] = np.linalg.inv(np.linalg.qr(np.vstack([slopes, np.diag(1 / spans)]), "r"))
         return scales
 
-    def programme(self, start: Start, table_at: Callable[[np.ndarray], np.ndarray] | None = None) -> Programme:
+    def programme(self, start: Start, table_at: Callable[[np.ndarray], np.ndarray]) -> Programme:
         """At the point that was last evaluated."""
         ranges = Ranges(self.model.lows, self.model.highs, self.free)
-        table_at = table_at or partial(self.fill, senses=start.senses)
         constraints = constraints_of(self.model.layout.allowed)
         return Programme(table_at, start.point, self.scales(self.free), ranges, self.terms, constraints, self.effort)
 

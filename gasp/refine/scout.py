@@ -17,8 +17,9 @@ from gasp.model.launcher import least_loss_kms
 from gasp.model.legs.arc import Sheet
 from gasp.model.points import excesses_kms
 from gasp.model.problem import Problem, pose
+from gasp.physics.burns import periapsis_speed_kms
 from gasp.physics.compiled import kernel
-from gasp.physics.vector import Vector
+from gasp.physics.vector import Vector, length
 from gasp.prune.arcs.resonance import has_ridges, return_days
 from gasp.prune.arcs.tiling import rate_rad_per_day
 from gasp.refine.guesses import Guess, Resonance, Return
@@ -34,6 +35,7 @@ MOST_GUESSES, LAUNCHES_PER_GUESS = 256, 4  # nearer dates of launch lead to the 
 MORE_THAN_STOPS = 101  # a base in which to number sequences
 RETURN = -1  # in place of a branch
 PENALTY = 2.0  # km/s of cost for each km/s by which a limit is missed
+SURE_SHARE = 0.9  # of the Oberth factor at the lowest periapsis: a change of speed seldom costs less
 Source = tuple[int, int, int]  # the stop that arcs leave, their branch and their spin
 
 
@@ -194,11 +196,16 @@ def _link(encounters: np.ndarray, before: Arcs, arcs: Arcs) -> None:
         else:
             while first < len(before.ends) and before.ends[first] < arcs.starts[index]:
                 first += 1
+            speed_kms = length(out_kms)
+            oberth = SURE_SHARE * speed_kms / periapsis_speed_kms(speed_kms, encounters[0]["escape_km2s2"])
             for other in range(first, len(before.ends)):
                 if before.ends[other] != arcs.starts[index] or not before.costs_kms[other] < best_kms:
                     break
                 v = before.excesses_kms[other, 1]
-                step_kms = _penalised_kms(encounters[0], Vector(v[0], v[1], v[2]), out_kms)
+                in_kms = Vector(v[0], v[1], v[2])
+                if before.costs_kms[other] + oberth * abs(length(in_kms) - speed_kms) > best_kms:
+                    continue
+                step_kms = _penalised_kms(encounters[0], in_kms, out_kms)
                 if before.costs_kms[other] + step_kms < best_kms:
                     best_kms, arcs.previous[index] = before.costs_kms[other] + step_kms, other
         if not is_flyby(encounters[1]):

@@ -19,7 +19,7 @@ from gasp.runtime.blas import one_blas_thread
 from gasp.runtime.threads import Threads
 
 Outcome = TypeVar("Outcome")
-SHORTEST_SLICE, LONGEST_SLICE = 48, 2048  # in cells: worth a call, and short enough to notice Ctrl-C
+SHORTEST_SLICE, LONGEST_SLICE = 32, 2048  # in cells: worth a call, and short enough to notice Ctrl-C
 
 
 class OutOfTimeError(Exception):
@@ -67,8 +67,9 @@ class Workers:
 
     def over(self, items: np.ndarray, task: Callable[[np.ndarray], Outcome], grain: float = 1) -> list[Outcome]:
         """`grain` is how many items take as long as one cell. No slice is still running when this ends."""
-        step = ceil(min(max(len(items) // (4 * self.threads) + 1, SHORTEST_SLICE * grain), LONGEST_SLICE * grain))
-        return self._each(range(0, len(items), step), lambda first: task(items[first : first + step]))
+        count = 4 * self.threads if self.threads > 1 else 1  # several for each thread, so that they end together
+        step = ceil(min(max(len(items) / count, SHORTEST_SLICE * grain), LONGEST_SLICE * grain))
+        return self._each(ceil(len(items) / step), lambda k: task(items[k * step : (k + 1) * step]))
 
     def map(self, task: Callable[..., Outcome], jobs: Sequence[tuple]) -> list[Outcome]:
         """`task(*job, workers)` for each job. A cluster gets copies, so only what a task returns is sure to last."""
@@ -78,7 +79,7 @@ class Workers:
         for crew in crews:
             crew.counts = Counter()
         try:
-            return self._each(range(len(jobs)), lambda index: task(*jobs[index], crews[index]))
+            return self._each(len(jobs), lambda index: task(*jobs[index], crews[index]))
         finally:
             for crew in crews:
                 self.counts.update(crew.counts)
@@ -91,9 +92,9 @@ class Workers:
         """The parts in which to `map` these, beside so many like them. Threads share within a task, so need none."""
         return [items]
 
-    def _each(self, keys: range, task: Callable[[int], Outcome]) -> list[Outcome]:
+    def _each(self, count: int, task: Callable[[int], Outcome]) -> list[Outcome]:
         def timely(index: int) -> Outcome:
             self.check_time()
-            return task(keys[index])
+            return task(index)
 
-        return self._threads.run(timely, len(keys))
+        return self._threads.run(timely, count)

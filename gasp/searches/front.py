@@ -44,7 +44,7 @@ class FrontOptima(Optima):
         if not is_bounded:
             spacing_kms = self.tolerance_kms = max(EVOLVED_SPACING_SHARE * margin_kms, least_kms)
         self.archive = ParetoArchive(self.objective, best, self.best_kms, spacing_kms)
-        self.archive.add(cheapest.known)
+        self.archive.add(map(self.archive.point_of, cheapest.known))
         self.seeds = {course: family.best for course, family in cheapest.families.items() if family.best}
 
     def trace_seeds(self, workers: Workers) -> None:
@@ -94,7 +94,7 @@ class FrontOptima(Optima):
             self.archive.trace(family, found, workers)
 
     def solutions(self) -> tuple[Trajectory, ...]:
-        return self.archive.points[::-1]
+        return self.archive.trajectories()
 
     def stated_tolerance_kms(self, cascades: list[Cascade], workers: Workers) -> float:
         """By how much a trajectory in the cells that are left might beat a slower point of the front."""

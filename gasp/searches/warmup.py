@@ -7,7 +7,6 @@ from math import inf
 import numpy as np
 
 from gasp.mission.case import Case, Launch, Leg
-from gasp.mission.network import network_of
 from gasp.model.encounters import undated_encounters
 from gasp.model.legs.thrust.segments import compile_segments
 from gasp.model.points import places_at
@@ -17,9 +16,10 @@ from gasp.physics.bodies import SUN_GM_KM3S2
 from gasp.physics.motion import coasted
 from gasp.prune.arcs.exclusion import exclude, has_exclusions
 from gasp.prune.arcs.expansion import expand
-from gasp.prune.arcs.resonance import expand_resonances, has_ridges
+from gasp.prune.arcs.resonance import expand_resonances
 from gasp.prune.arcs.stage import Arcs
 from gasp.prune.arcs.tiling import grid
+from gasp.prune.blocks import tree_by_date
 from gasp.prune.cascade import Cascade
 from gasp.prune.cells import ARRIVAL, AXES, DEPARTURE, split
 from gasp.prune.coasts.side import Side
@@ -42,13 +42,10 @@ def compile_kernels_for(case: Case) -> None:
     if case.has_thrust:  # it is never bounded
         compile_kernels("thrust")
         return
-    network = network_of(case)
-    pairs = ((network.stops[start], network.stops[end]) for start, end in network.edges)
     wanted = {
         "manoeuvres": case.has_manoeuvres,
         "search": True,
         "impulses": case.may_burn or case.has_goal,
-        "resonances": any(has_ridges(case, leg, names) for leg, names in zip(network.legs, pairs, strict=True)),
         "exclusions": has_exclusions(undated_encounters(case, lenient=True)[0]),
     }
     compile_kernels(*(task for task, is_wanted in wanted.items() if is_wanted))
@@ -65,27 +62,28 @@ def one_cell() -> np.ndarray:
 
 
 def compile_expansions() -> None:
-    expand(one_cell(), pose(TRIVIAL), 0)
+    """Resonances share most of their formulas, so they add little here."""
+    for expander in (expand, expand_resonances):
+        expander(one_cell(), pose(TRIVIAL), 0)
 
 
 def compile_bounds() -> None:
     with Workers(threads=1) as workers:
         Cascade(pose(TRIVIAL), [Arcs(one_cell())]).sweep(Aim(inf, inf, inf, 1), workers)
+    tree_by_date(one_cell(), DEPARTURE, pose(TRIVIAL).encounters[0])
     local_minima(split(one_cell(), np.ones((1, len(AXES)), int)), inf)
 
 
-def compile_refinement() -> None:
-    model = Transcription(TRIVIAL)
+def compile_scout() -> None:
     with Workers(threads=1) as workers:
-        scout(TRIVIAL, workers, model.problem)
-    refiner = Refiner(model)
-    refiner.programme(refiner.directed(model.lows)).at(np.zeros(len(model.lows)))
-    places_at(model.problem.ephemeris, [(0, 0.0)])
+        scout(TRIVIAL, workers)
+    places_at(pose(TRIVIAL).ephemeris, [(0, 0.0)])
+
+
+def compile_refinement() -> None:
+    refiner = Refiner(model := Transcription(TRIVIAL))
+    refiner.descend(refiner.directed(model.lows))
     compile_primer(model.problem.encounters[0])
-
-
-def compile_resonances() -> None:
-    expand_resonances(one_cell(), pose(TRIVIAL), 0)
 
 
 def compile_exclusions() -> None:
@@ -118,10 +116,9 @@ def compile_tables() -> None:
 
 JOBS: dict[str, tuple[Job, ...]] = {
     "manoeuvres": (compile_descent, compile_coasts),
-    "thrust": (compile_descent, compile_segments, compile_refinement),
-    "search": (compile_refinement, compile_expansions, compile_bounds),
+    "thrust": (compile_descent, compile_segments, compile_refinement, compile_scout),
+    "search": (compile_expansions, compile_bounds, compile_refinement, compile_scout),
     "impulses": (compile_impulses,),
-    "resonances": (compile_resonances,),
     "exclusions": (compile_exclusions,),
     "tables": (compile_tables,),
 }

@@ -21,7 +21,7 @@ from taylor.functions import centre, hypot, sqrt, square
 from taylor.generic import Number, formula, generic, implements
 from taylor.interval import Interval, enclosure, magnitude, overlap, width
 from taylor.model import Model
-from taylor.series import Series, recast, term
+from taylor.series import Series, norm, recast, term
 from taylor.tuples import each
 
 MOST_PLANAR_REACH = 0.7  # past this the estimated tail is wider than intervals would be
@@ -29,6 +29,7 @@ TAIL_SAFETY = 1.5  # on that tail, which was made for smaller cells: beside a fo
 MOST_HEIGHT = 0.3  # the sine of the far end's latitude over the plane
 MOST_SHIFT_RAD = 0.15  # between the true angle of transfer and the shadow's
 SHIFT_SAFETY, LEAST_SENSITIVITY = 2.0, 0.3  # on what that does at the cell's centre; and in speeds for each radian
+LEAST_STRIPPED_RAD = 0.02  # a smaller cell would look tight by its strip, while its neighbours used all its dates
 ANGLE_SCALE_RAD = 2.0  # no angle of transfer is counted as further than this from a singularity
 
 
@@ -61,7 +62,7 @@ UNKNOWN = Planar(np.inf, (InPlane(ANY, ANY, ANY, ANY),) * 2, (ANY,) * 4)
 
 @generic
 def planar_arcs(days: Number, ends: tuple, tilts: Interval, way: Way, gm_km3s2: float) -> Planar:
-    """`ends` are the two places, and the heading across the first one's plane."""
+    """`ends` are the two places, and the course between them."""
     return UNKNOWN
 
 
@@ -129,8 +130,11 @@ def _reach(shape: lambert.Triangle, days: Series, shift_rad: float) -> float:
 
 @formula
 def _strip(course: Vector, tilts: Interval) -> Model:
-    """A model that can be zero wherever an arc has one of these tilts."""
-    return smooth_model(course.x) - angle_sines(course, tilts) * tilt_of(tilts).cosine
+    """A model that can be zero wherever an arc has one of these tilts. Near 180°, that is only in a thin strip."""
+    along = smooth_model(course.x)
+    if norm(along.series, 1, 1) < LEAST_STRIPPED_RAD:
+        return Model(along.series, np.inf)
+    return along - angle_sines(course, tilts) * tilt_of(tilts).cosine
 
 
 @formula
