@@ -23,7 +23,7 @@ from gasp.searches.optima import Optima
 from gasp.searches.rounds import FixedEffort, rounds
 from gasp.searches.sequence import Progress, Pruning
 
-SURVEY_SHARE = 0.1  # of the usual effort: later rounds gain more under the best cost than under the scout's
+SURVEY_SHARE = 0.3  # of the usual effort: later rounds gain more under the best cost than under the scout's
 
 
 def with_closing_burns(case: Case) -> Case:

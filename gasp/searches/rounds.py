@@ -28,8 +28,8 @@ FIRST_BOXES = 320  # that a round adds to each side of a manoeuvre
 GROWTH = 1.5  # of that from round to round, so that the last ones do most of the work
 FIRST_BESIDE_COASTS_KMS, FINEST_BESIDE_COASTS_KMS = 1.0, 0.05  # plain legs need be no tighter than the coasts
 # About how many microseconds each takes on one core. Work is counted and not timed, so that every run ends alike.
-EFFORTS = {"burn_bounds": 0.15, "flyby_bounds": 3.0, "coast_boxes": 15.0, "expansions": 30.0}
-MOST_EFFORT = 5e6  # six times as much gains only a few per cent of the cost
+EFFORTS = {"burn_bounds": 0.15, "flyby_bounds": 1.5, "coast_boxes": 8.0, "expansions": 12.0, "surveys": 25.0}
+MOST_EFFORT = 1.2e6  # the steps of `gasp.searches.gap` raise the bound sooner than further rounds would
 
 
 class Schedule(Protocol):
@@ -114,12 +114,12 @@ class FixedEffort:
         self.share, self.growth, self.spent = 1.0, 1.0, 0.0  # the share of the usual effort at which to stop
 
     def aim(self, space: Space, optima: Optima) -> Aim:
-        tolerance_kms = max(FIRST_BESIDE_COASTS_KMS / self.growth, FINEST_BESIDE_COASTS_KMS)
+        tolerance_kms = max(FIRST_BESIDE_COASTS_KMS / self.growth**2, FINEST_BESIDE_COASTS_KMS)
         return optima.aim(tolerance_kms, MOST_CELLS, round(FIRST_BOXES * self.growth))
 
     def conclude(self, space: Space, optima: Optima, work: Counter[str], workers: Workers) -> bool:
         self.spent, self.growth = self.spent + effort_of(work), self.growth * GROWTH
-        if not work["coast_boxes"] and self.growth > GROWTH * FIRST_BESIDE_COASTS_KMS / FINEST_BESIDE_COASTS_KMS:
+        if not work["coast_boxes"] and (self.growth / GROWTH) ** 2 > FIRST_BESIDE_COASTS_KMS / FINEST_BESIDE_COASTS_KMS:
             return False  # all its legs are plain, and as tight as they will be
         least = FIRST_BOXES * self.growth * EFFORTS["coast_boxes"]
         return max(self.spent + GROWTH * effort_of(work), least) < self.share * MOST_EFFORT

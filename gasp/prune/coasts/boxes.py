@@ -33,6 +33,7 @@ class Boxes:
     tubes: np.ndarray
     paths: np.ndarray  # rising, with a bit for each cut, from the highest down
     next_bits: np.ndarray  # zero once there are no more
+    partners_kms: np.ndarray  # the size of the box across the manoeuvre that gave each its bound
 
     def take(self, indices: np.ndarray) -> Self:
         return replace(self, **{name: values.take(indices, 0) for name, values in vars(self).items()})
@@ -60,7 +61,7 @@ def whole(encounter: Encounter, dates_mjd2000: np.ndarray, side: int) -> Boxes:
     cells = np.zeros(1, CELL)
     cells["anchor"] = side
     ranges = np.array([[dates_mjd2000, speeds_kms, (0, pi), (-pi, pi)]])
-    return Boxes(ranges, cells, np.zeros(1, TUBE), np.zeros(1, np.int64), np.full(1, 1 << MOST_CUTS - 1))
+    return Boxes(ranges, cells, np.zeros(1, TUBE), np.zeros(1, np.int64), np.full(1, 1 << MOST_CUTS - 1), np.zeros(1))
 
 
 @formula

@@ -43,8 +43,10 @@ def least_burn(a: Tube, b: Tube, sectors: int, rules: Rules, ceiling_kms: float)
     """From `a` onto `b`, in these sectors; and those of them that allow a burn of at most the ceiling."""
     pair, least_kms, kept = _pair(a, b, rules), np.inf, 0
     sectors &= a["sectors"] & b["sectors"]
+    if not sectors or _is_empty(pair.mjd2000) or _is_empty(pair.per_km):
+        return least_kms, kept
     anywhere_kms = _burn_kms(pair, pair.per_km, 0.0, 0.0, rules.gm_km3s2)
-    if not sectors or _is_empty(pair.mjd2000) or _is_empty(pair.per_km) or anywhere_kms > ceiling_kms:
+    if anywhere_kms > ceiling_kms:
         return least_kms, kept
     if not (a["is_surveyed"] and b["is_surveyed"]):
         return anywhere_kms, sectors

@@ -16,7 +16,7 @@ from gasp.prune.coasts.expansion import Origin, fill_ends, fill_tubes
 from gasp.prune.coasts.junction import join, junction_with
 from gasp.prune.coasts.meeting import Rules
 from gasp.prune.coasts.orbits import almanac_of
-from gasp.prune.coasts.splitting import best_cuts
+from gasp.prune.coasts.splitting import best_cuts, losses_kms
 from gasp.prune.sweep import Crossing, cross
 from gasp.runtime.workers import Workers
 from taylor.interval import Interval
@@ -69,7 +69,7 @@ class Side:
     def fill(self, workers: Workers) -> None:
         new = np.flatnonzero(~self.boxes.tubes["is_filled"])
         task = partial(fill_tubes, tubes=self.boxes.tubes, boxes=self.boxes.ranges, origin=self.origin)
-        workers.counts["expansions"] += sum(workers.over(new, task))
+        workers.counts["surveys"] += sum(workers.over(new, task))
 
     def meet(self, other: "Side", threshold_kms: float, workers: Workers) -> None:
         """Bound the manoeuvre and all beyond it. Both sides must be filled in."""
@@ -82,6 +82,9 @@ class Side:
         junction = junction_with(far, self.rules, threshold_kms, slack_kms)
         task = partial(join, cells=self.cells, tubes=self.boxes.tubes, junction=junction)
         workers.counts["burn_bounds"] += sum(workers.over(alive(self.cells), task))
+        self.boxes.partners_kms = losses_kms(far, other.rate_rad_per_day).take(
+            self.cells["links"][:, other.side], mode="clip"
+        )
 
 
 def _rules(leg: Leg, gm_km3s2: float) -> Rules:
