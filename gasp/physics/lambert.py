@@ -139,6 +139,23 @@ def time_equation(x: Number, parameters: tuple) -> tuple[Number, Number]:
 
 
 @formula
+def _bend(x: float, lam: float, chord_ratio: float, time: float, slope: float) -> float:
+    """The time's second derivative in x (equation 22)."""
+    y2 = chord_ratio + (lam * x) ** 2
+    return (3 * time + 5 * x * slope + 2 * chord_ratio * lam**3 / (y2 * np.sqrt(y2))) / (1 - x * x)
+
+
+@formula
+def _halleys_equation(x: float, parameters: tuple) -> tuple[float, float]:
+    """With the slope that makes Newton's step Halley's, wherever that is a small change."""
+    (residual, slope), (lam, chord_ratio, time, _) = time_equation(x, parameters), parameters
+    if not slope or abs(1 - x * x) < NEAR_PARABOLA**4:
+        return residual, slope
+    change = 0.5 * residual * _bend(x, lam, chord_ratio, residual + time, slope) / slope
+    return residual, slope - change if abs(change) < 0.7 * abs(slope) else slope
+
+
+@formula
 def direct_root(lam: float, chord_ratio: float, time: float) -> float:
     """x for less than one turn, where the time falls steadily from infinity at x = -1."""
     at_zero, at_one = np.arctan2(np.sqrt(chord_ratio), lam) + lam * np.sqrt(chord_ratio), 2 * (1 - lam**3) / 3
@@ -148,7 +165,7 @@ def direct_root(lam: float, chord_ratio: float, time: float) -> float:
         guess = 2 ** (np.log(time / at_zero) / np.log(at_one / at_zero)) - 1
     else:
         guess = 1 + 2.5 * at_one * (at_one - time) / (time * (1 - lam**5))
-    return find_root(time_equation, (lam, chord_ratio, time, 0.0), 2 + 4 / time, -1.0, guess)
+    return find_root(_halleys_equation, (lam, chord_ratio, time, 0.0), 2 + 4 / time, -1.0, guess)
 
 
 @formula
@@ -160,8 +177,7 @@ def turns_of(branch: int) -> float:
 def _least_time_equation(x: float, parameters: tuple) -> tuple[float, float]:
     lam, chord_ratio, turns = parameters
     time, slope = flight_time(x, lam, chord_ratio, turns)
-    bend = 2 * chord_ratio * lam**3 / (chord_ratio + (lam * x) ** 2) ** 1.5
-    return slope, (3 * time + 5 * x * slope + bend) / (1 - x * x)
+    return slope, _bend(x, lam, chord_ratio, time, slope)
 
 
 @formula
@@ -191,7 +207,7 @@ def branch_root(lam: float, chord_ratio: float, time: float, branch: int) -> flo
             return np.nan
     ratio = ((turns + 1) * np.pi / (8 * time) if branch % 2 else 8 * time / (turns * np.pi)) ** (2 / 3)  # equation 31
     end = -1.0 if branch % 2 else 1.0
-    return find_root(time_equation, (lam, chord_ratio, time, turns), between, end, (ratio - 1) / (ratio + 1))
+    return find_root(_halleys_equation, (lam, chord_ratio, time, turns), between, end, (ratio - 1) / (ratio + 1))
 
 
 def _as_it_is(x: Number, _lam: Number, _chord_ratio: Number, _branch: int) -> Number:

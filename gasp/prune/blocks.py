@@ -69,9 +69,8 @@ def tree_by_date(cells: np.ndarray, side: int, encounter: Encounter) -> Tree:
         return tree_in_order(cells, living[:count], side, encounter)
     middles_mjd2000, widths_days, shares = spans[:, :count]
     bin_days = max(np.partition(widths_days, count // 2)[count // 2], 1e-9)
-    return tree_in_order(
-        cells, living[np.argsort(middles_mjd2000 // bin_days - shares, kind="stable")], side, encounter
-    )
+    order = np.argsort(middles_mjd2000 // bin_days - shares, kind="stable")
+    return tree_in_order(cells, living[order], side, encounter)
 
 
 @kernel

@@ -25,7 +25,7 @@ from gasp.prune.cells import ARRIVAL, AXES, DEPARTURE, split
 from gasp.prune.coasts.side import Side
 from gasp.prune.local_minima import local_minima
 from gasp.prune.splitting import Aim
-from gasp.refine.evolution.descent import descend
+from gasp.refine.evolution.descent import Ceilings, descend
 from gasp.refine.evolution.variation import Variation
 from gasp.refine.primer import compile_primer
 from gasp.refine.refiner import Refiner
@@ -97,7 +97,7 @@ def compile_impulses() -> None:
 
 def compile_descent() -> None:
     model = Transcription(BURNING)
-    descend(model, Variation(model).fresh(1), inf)
+    descend(model, Variation(model).fresh(1), Ceilings())
     compile_impulses()  # it shares nearly all its formulas
 
 

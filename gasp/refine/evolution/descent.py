@@ -11,7 +11,7 @@ from gasp.physics.compiled import kernel
 from gasp.refine.evolution.merit import Quadratic, add_square, merit_kms
 from taylor.generic import formula
 
-SOFTNESSES_KMS = (0.25, 0.05, 0.01)  # the first hides small kinks, and the last is what a polish can take over from
+SOFTNESSES_KMS = (0.25, 0.01)  # the first hides small kinks, and the last is what a polish can take over from
 MOST_STEPS = 60  # at each softness
 LEAST_GAIN = 5e-4  # of the softness: a few steps that each gain less end the stage
 PATIENCE_STEPS = 25  # a descent is given up if at its present rate it would need more to reach the ceiling
@@ -36,10 +36,15 @@ class Minima(NamedTuple):
     points: np.ndarray
 
 
-def descend(model: Transcription, trials: np.ndarray, ceiling_kms: float) -> Minima:
+class Ceilings(NamedTuple):
+    kept_kms: float = np.inf  # a dearer descent is given up
+    settled_kms: float = np.inf  # and one that is dearer after its first softness goes no further
+
+
+def descend(model: Transcription, trials: np.ndarray, ceilings: Ceilings) -> Minima:
     """From the best of each group of `trials[group, trial]`."""
     found = Minima(np.empty(len(trials)), np.empty((len(trials), len(model.lows))))
-    _descend_all(model.layout, trials, found, _workspace(model), float(ceiling_kms))
+    _descend_all(model.layout, trials, found, _workspace(model), Ceilings(*map(float, ceilings)))
     return found
 
 
@@ -65,7 +70,7 @@ def _evaluate_all(layout: Layout, found: Minima, work: Workspace) -> None:
 
 
 @kernel
-def _descend_all(layout: Layout, trials: np.ndarray, found: Minima, work: Workspace, ceiling_kms: float) -> None:
+def _descend_all(layout: Layout, trials: np.ndarray, found: Minima, work: Workspace, ceilings: Ceilings) -> None:
     for group in range(len(trials)):
         best, least_kms, point = 0, np.inf, found.points[group]
         for k in range(trials.shape[1]):
@@ -75,10 +80,12 @@ def _descend_all(layout: Layout, trials: np.ndarray, found: Minima, work: Worksp
         for k in range(len(point)):
             point[k] = min(max(trials[group, best, k], layout.lows[k]), layout.highs[k])
         for softness_kms in work.softnesses_kms:
-            found.merits_kms[group] = _settle(layout, point, work, softness_kms, ceiling_kms)
-            if not found.merits_kms[group] <= ceiling_kms:
-                found.merits_kms[group] = np.inf
+            value_kms = _settle(layout, point, work, softness_kms, ceilings.kept_kms)
+            if value_kms <= ceilings.kept_kms:
+                value_kms = _evaluate(layout, point, work, work.softnesses_kms[-1])
+            if not value_kms <= ceilings.settled_kms:
                 break
+        found.merits_kms[group] = value_kms if value_kms <= ceilings.kept_kms else np.inf
 
 
 @formula

@@ -10,7 +10,7 @@ import numpy as np
 from gasp.mission.case import Arrival, Case
 from gasp.model.transcription import Transcription
 from gasp.refine.evolution.archive import Archive
-from gasp.refine.evolution.descent import Minima, descend
+from gasp.refine.evolution.descent import Ceilings, Minima, descend
 from gasp.refine.evolution.variation import Variation
 from gasp.refine.ladders import is_tour, ladders
 from gasp.refine.survivors import Survivors
@@ -21,8 +21,10 @@ TOUR_STARTS, TOUR_PATIENCE = 768, 10  # from the sweep, which finds nearly all t
 DESCENTS_PER_CELL = 0.01  # in the time that one cell takes, which sizes the threads' slices
 LONG_POINT = 120  # coordinates, or five legs under thrust: a longer point slows a descent by the square
 HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
+NEAR_KMS = 1.5  # and one this near may prove to be the best, once it has been settled
+SPLICED_SHARE, REPEATED_SHARE = 0.1, 0.3  # of the offspring
 PATIENCE_PER_BURN, MOST_PATIENCE = 1.8, 100  # each leg that burns multiplies the count of minima
-FEWEST_TO_GROW = 5  # manoeuvres; with fewer, variation alone finds the ladders of resonances
+FEWEST_TO_GROW = 4  # manoeuvres; with fewer, variation alone finds the ladders of resonances
 GROWN_PATIENCE = 25  # growing has then tried each leg on every good start
 ARRANGING_KMS = 2e-4  # a smaller gain is only the same arrangement, descended further
 LEVERAGE = 0.4  # about what later manoeuvres pay to shed 1 km/s of excess speed
@@ -101,9 +103,18 @@ class Population:
         trials, points, count = self.variation.fresh(self.effort.immigrants), self.archive.points, self.effort.offspring
         if len(points):
             partners = points[(len(points) * self.variation.random.random(count) ** 2).astype(int)]  # mostly good ones
-            trials = np.vstack([self.variation.offspring(self.archive.parents(count), partners), trials])
+            trials = np.vstack([self._bred(self.archive.parents(count), partners), trials])
         if len(trials := self._inside(trials)):
             self.descend(trials, workers)
+
+    def _bred(self, parents: np.ndarray, partners: np.ndarray) -> np.ndarray:
+        variation, trials = self.variation, self.variation.offspring(parents, partners)
+        if self.model.times > 2:  # it has a stop at which to be cut in two
+            draws = variation.random.random(len(parents))
+            is_spliced, is_repeated = draws < SPLICED_SHARE, draws > 1 - REPEATED_SHARE
+            trials[is_spliced] = variation.spliced(parents[is_spliced], self.archive.points)
+            trials[is_repeated] = variation.repeated(parents[is_repeated])
+        return trials
 
     def _rearrange(self, workers: Workers) -> None:
         """The dates of a new best hold many arrangements of the manoeuvres, some m/s apart, so those are tried."""
@@ -120,15 +131,15 @@ class Population:
         return np.where(is_held[..., None], trials, firsts[:, None])[is_held.any(axis=1)]
 
     def descend(self, trials: np.ndarray, workers: Workers) -> None:
-        ceiling_kms = self.best_kms + HEADROOM_KMS * self.speed + self.margin_kms
+        ceilings = Ceilings(*(self.best_kms + self.margin_kms + kms * self.speed for kms in (HEADROOM_KMS, NEAR_KMS)))
         shares = workers.shares(trials, 1, DESCENTS_PER_CELL)
-        self.archive.add(_joined(workers.map(_descended, [(self.model, share, ceiling_kms) for share in shares])))
+        self.archive.add(_joined(workers.map(_descended, [(self.model, share, ceilings) for share in shares])))
         workers.counts["descents"] += len(trials)
 
 
-def _descended(model: Transcription, trials: np.ndarray, ceiling_kms: float, workers: Workers) -> Minima:
+def _descended(model: Transcription, trials: np.ndarray, ceilings: Ceilings, workers: Workers) -> Minima:
     grain = DESCENTS_PER_CELL / _slowness(model)
-    return _joined(workers.over(trials, partial(descend, model, ceiling_kms=ceiling_kms), grain))
+    return _joined(workers.over(trials, partial(descend, model, ceilings=ceilings), grain))
 
 
 def _slowness(model: Transcription) -> float:

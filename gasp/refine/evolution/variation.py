@@ -19,6 +19,8 @@ JUMP_SPREAD, TRIAL_SPREAD, NUDGE_SHARE = 0.35, 0.05, 0.15  # of a date's range; 
 PERIODS = (-2, -1, -1, -0.5, 0.5, 1, 1, 2)  # by which a date may move and find its body in the same place, or opposite
 STRETCHED_ODDS, FRESH_ODDS = 0.7, 0.5  # that a leg is redrawn: if its days have changed, and in a fresh start
 REDRAWN_LEGS = 1.5  # on average, beside the chosen one
+SPLICED_DAYS, UNWANTED = 12.0, 1e3  # dates that agree this well are alike; and the misfit of a half that is not new
+JOINTS = (0, 1 / 3, 2 / 3, 1)  # of the way from a parent's date to its donor's, where they are spliced
 RESONANT_ODDS, RESONANT_SPREAD = 0.6, 0.02  # that a new return takes whole periods; and to within how many
 
 
@@ -26,6 +28,8 @@ class Variation:
     def __init__(self, model: Transcription, seed: int = 0) -> None:
         self.model, self.times, self.random = model, model.times, np.random.default_rng(seed)
         self.periods_days = np.array([described(model.case.body(name)).period_days for name in model.case.visited])
+        laps_per_day = np.abs(np.diff(1 / self.periods_days))
+        self.synodic_days = 1 / laps_per_day[laps_per_day > 0] if (laps_per_day > 0).any() else np.ones(1)
         self.follows_dates = np.isin(np.arange(1, self.times), [leg.days for leg in model.legs if leg.follows_dates])
 
     def fresh(self, count: int) -> np.ndarray:
@@ -94,6 +98,41 @@ class Variation:
         is_picked = (random.random((count, legs)) < REDRAWN_LEGS / self.times) | (stops[:-1] == chosen % legs)
         is_redrawn = np.where(moves < REDRAW, is_stretched, is_picked)
         return self._redrawn(np.clip(points, self.model.lows, self.model.highs), is_redrawn)
+
+    def spliced(self, parents: np.ndarray, minima: np.ndarray) -> np.ndarray:
+        """Each keeps its flight on one side of a stop. The rest is that of others, which are there at nearly its date.
+
+        Two such halves interact only at that stop, so good ones from different minima often make a better whole.
+        """
+        count, random, stops = len(parents), self.random, np.arange(self.times)
+        own, others = (each[:, : self.times].cumsum(axis=1) for each in (parents, minima))
+        joints, is_tail = random.integers(1, self.times - 1, (count, 1)), random.random((count, 1)) < 0.5
+        is_taken = np.where(is_tail, stops > joints, stops < joints)
+        apart = np.abs(others - own[:, None]) / (SPLICED_DAYS * self.model.case.scales.time)  # [parent, other, stop]
+        misfits = np.take_along_axis(apart, joints[..., None], axis=2)[..., 0] + np.log1p(np.arange(len(minima))) / 2
+        misfits += random.gumbel(size=misfits.shape) + UNWANTED * ((apart * is_taken[:, None]).max(axis=2) < 1)
+        donors = np.argsort(misfits, axis=1, kind="stable")[:, np.arange(TRIALS) // len(JOINTS) % len(minima)]
+        shares = (stops == joints)[:, None] * np.resize(JOINTS, (TRIALS, 1)) + is_taken[:, None]
+        points, dates = parents[:, None].repeat(TRIALS, axis=1), own[:, None] + shares * (others[donors] - own[:, None])
+        points[..., : self.times] = np.diff(dates, prepend=0, axis=-1)
+        for leg in self.model.legs:
+            is_given = is_taken[:, leg.days - 1 : leg.days + 1].any(axis=1)
+            points[is_given, :, leg.own] = minima[donors[is_given], leg.own]
+        return np.clip(points, self.model.lows, self.model.highs)
+
+    def repeated(self, parents: np.ndarray) -> np.ndarray:
+        """Each flies one end as before, but whole synodic periods of that end's bodies away. The rest is new."""
+        count, random, stops = len(parents), self.random, np.arange(self.times)
+        joints, keeps_head = random.integers(1, self.times - 1, (count, 1)), random.random((count, 1)) < 0.5
+        is_new = np.where(keeps_head, stops > joints, (stops > 0) & (stops <= joints))
+        is_new &= random.random(is_new.shape) < STRETCHED_ODDS
+        fresh, points = self.fresh(count), parents[:, None].repeat(TRIALS, axis=1)
+        points[..., : self.times] = np.where(is_new[:, None], fresh[..., : self.times], points[..., : self.times])
+        longer_days = (points - parents[:, None])[..., : self.times].sum(axis=-1)
+        periods_days = np.where(keeps_head, self.synodic_days[0], self.synodic_days[-1])
+        repeats = np.round((fresh[:, :1, 0] - parents[:, :1]) / periods_days)
+        points[..., 0] += repeats * periods_days - longer_days * ~keeps_head
+        return self._redrawn(np.clip(points, self.model.lows, self.model.highs), is_new[:, 1:])
 
     def _shifts_days(self, chosen: np.ndarray, moves: np.ndarray) -> np.ndarray:
         count, random, spans_days = len(chosen), self.random, self.model.highs - self.model.lows
