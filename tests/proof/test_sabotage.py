@@ -15,11 +15,13 @@ from gasp.model.problem import pose
 from gasp.physics import burns, chebyshev, lambert
 from gasp.physics.bodies import AU_KM
 from gasp.physics.ephemeris import state
+from gasp.physics.vector import Vector
 from gasp.proof import conditions, cover, guided
 from gasp.proof.enclosure import _enclose
 from gasp.proof.witness import Witness, upper_bound_kms
 from gasp.prune import blocks, encounters, excess, pairs, programme, screen, sweep, tree, truncation
-from gasp.prune.arcs import exclusion, roots, tilts
+from gasp.prune.arcs import exclusion, expansion, roots, singular, spread, tilts
+from gasp.prune.cells import TILT, End, tilt_at
 from taylor import implicit, interval, precise, precise_model
 from taylor.functions import centre, constant_like
 from taylor.model import Model
@@ -119,6 +121,45 @@ def a_steep_arc_keeps_its_tilt():
     return not any(boxes.escapes(cells[0], sample) for sample in samples)
 
 
+def a_return_is_enclosed(body, seed):
+    """Within days of being in line with the Sun, where only intervals will do."""
+    bodies, random = (body, body), np.random.default_rng(seed)
+    problem = boxes.one_leg("gtop", *bodies)
+    cells, samples = boxes.cell_around(problem, boxes.same_body_return(problem, bodies, random), random, (-2, 0.5))
+    _enclose.py_func(cells, problem, 0)
+    return not any(boxes.escapes(cells[0], sample) for sample in samples)
+
+
+def a_tilt_beside_the_gap_is_kept():
+    """The arc is retrograde and nearly level, and its cell has headings on both sides of 180°."""
+    problem, place = boxes.one_leg("gtop", "Earth", "Mars", direction="retrograde"), (3573.0, 324.0)
+    cells, samples = boxes.cell_around(problem, place, np.random.default_rng(2), (-3, -2), spin=-1)
+    tilt = float(samples[0].arc.tilt)
+    cells["box"][0, TILT] = sorted((-tilt / 100, np.copysign(inf, tilt)))
+    _enclose.py_func(cells, problem, 0)
+    return not boxes.escapes(cells[0], samples[0])
+
+
+def overlapping_speeds_pay_no_more_than_their_burn():
+    """Each end has a speed of 5 ± 0.1 km/s. The slopes favour the corner where the two differ most."""
+    encounter, (x, _) = pose(varied("EVM")).encounters[1], taylor.models([(-1.0, 1.0)] * 2, order=2)
+    directions = (1.0, 0.0, 0.0), (0.6, 0.8, 0.0)
+    fixed = partial(constant_like, x)
+    ends = tuple(End(fixed(0.0), 5.0 + 0.1 * x, Vector(*map(fixed, each))) for each in directions)
+    ranges = [
+        End(interval.point(0.0), interval.enclosure(end.vinf_kms), Vector(*map(interval.point, each)))
+        for end, each in zip(ends, directions, strict=True)
+    ]
+    work = programme.Workspace(
+        np.zeros((programme.MOST_CONSTRAINTS, programme.MODEL_SIZE)),
+        np.zeros((programme.TABLEAU_ROWS, programme.TABLEAU_COLUMNS)),
+    )
+    count = pairs.pose_flyby(work, ends, screen.screen(*ranges, encounter), encounter)
+    bound = programme.lower_bound(work, count, encounters.objective((1.0, 0.0), (0.0, -1.0, 0.0)), inf)
+    before_kms, after_kms = 4.9 * oracle.vector(*directions[0]), 5.1 * oracle.vector(*directions[1])
+    return bound.value <= oracle.flyby(before_kms, after_kms, varied("EVM").gm_km3s2("Venus"))[0] - 2
+
+
 def an_arc_on_its_limits_is_kept():
     """Those on declination and distance, at the corner of a large cell."""
     for seed in range(3):
@@ -172,12 +213,37 @@ def a_focus_encloses_its_arcs():
     return not any(boxes.escapes(cells[0], sample) for sample in samples)
 
 
+def _at_one_tilt(course, leans):
+    return tilts.angle_sines(course, interval.point(tilt_at(leans, 0.5)))
+
+
+def _at_one_share(arcs, chord):
+    return lambert.speeds(arcs.shape, arcs.solution, (interval.point(chord[0].low), chord[1]), arcs.gm_km3s2)
+
+
+def _at_one_sine(start, end, radii_km, sines, sense, triangle=singular._triangle):
+    return triangle(start, end, radii_km, interval.point(sines.high), sense)
+
+
+def _with_a_wider_gap(leans, course):
+    return tilts.without_gap(leans, course._replace(x=1.1 * course.x))
+
+
+def _with_more_oberth(work, ends, seen, encounter):
+    return encounters.pose_flyby(work, ends, seen._replace(least_oberth=1.1 * seen.least_oberth), encounter)
+
+
+def _without_the_last(cells, order, *at, build=blocks.tree_in_order):
+    return build(cells, order[:-1], *at)
+
+
 SWEEP_SABOTAGES = {
     "a cell's error in a sweep": (encounters, "_own", lambda x: Model(recast(x.series, programme.PAIR, 0), 0.0)),
     "the neighbour's slopes": (pairs, "objective", lambda own, plane: encounters.objective(own, (plane[0], 0.0, 0.0))),
     "the slopes of a pair's quick bound": (pairs, "_least_on_date", lambda *_: 0.0),
     "a thousandth of the turn": (encounters, "half_turn_sine_at", lambda *at: 0.999 * burns.half_turn_sine_at(*at)),
     "the Oberth factor of a block": (blocks, "periapsis_speed_kms", lambda speed_kms, _: speed_kms),
+    "the last cell of a tree": (blocks, "tree_in_order", _without_the_last),
     "the screen's Oberth factor": (screen, "least_oberth_factor", lambda *_: 1.0),
     "the Lagrangian's range": (programme, "minimum", centre),
     "the refund of the price on days": (guided, "point", lambda _days: interval.point(0.0)),
@@ -205,6 +271,16 @@ SABOTAGES = {
     ),
     "the check of a root's branch": (a_root_is_of_its_branch, lambert, "on_branch", lambda x, *_: x),
     "the tilts of a retrograde arc": (a_steep_arc_keeps_its_tilt, tilts, "UPRIGHT", -2.0),
+    "the edge of the gap in the tilts": (a_tilt_beside_the_gap_is_kept, expansion, "without_gap", _with_a_wider_gap),
+    "the tilts that narrow an angle": (partial(a_return_is_enclosed, "Venus", 10), spread, "angle_sines", _at_one_tilt),
+    "the range of that angle": (partial(a_return_is_enclosed, "Earth", 6), singular, "_triangle", _at_one_sine),
+    "one end of the chord's share": (partial(a_return_is_enclosed, "Earth", 3), singular, "_speeds", _at_one_share),
+    "the constant Oberth factor": (
+        overlapping_speeds_pay_no_more_than_their_burn,
+        pairs,
+        "pose_flyby",
+        _with_more_oberth,
+    ),
     "the range of a declination": (an_arc_on_its_limits_is_kept, exclusion, "distance_from_zero", interval.magnitude),
     "the test for a perihelion": (an_arc_on_its_limits_is_kept, exclusion, "must_pass_perihelion", lambda *_: True),
     "the rounding of a vehicle's table": (a_vehicle_loses_no_less_than_is_said, launcher, "ROUNDING", -2e-15),
