@@ -30,6 +30,7 @@ import gasp, json, sys
 case = gasp.load_case("cassini1")
 print(json.dumps([min(gasp.search(case, 0.0, threads=n).work["seconds"] for _ in range(5)) for n in (1, 2)]))
 """
+IMPORTS = "import gasp, numba, scipy.optimize; gasp.search; numba.njit(lambda: 0)()"
 SAME_KMS = 1e-6
 
 
@@ -41,6 +42,8 @@ def release(quick: bool) -> Iterator[Measure]:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(Path(folder, "release"), filter="data")
         trees = [_settings(Path(folder), tree) for tree in (Path(folder, "release"), CHECKOUT)]
+        for tree in trees:  # or the first to run would write the bytecode of the libraries for both
+            subprocess.run([sys.executable, "-c", IMPORTS], env=environ | tree, check=True)
         old, new = (run_gasp("run", "EVVEJS", **tree).seconds for tree in trees)
         yield from _gain("first run", old, new, 2.5)
         yield from _warm(trees)

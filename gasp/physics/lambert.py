@@ -50,6 +50,12 @@ def triangle(r1_km: Vector, r2_km: Vector, way: float) -> Triangle:
 
 
 @formula
+def chord_of_km(fall_km: Number, product_km2: Number, half_sine: Number) -> Number:
+    """From r1 - r2 and r1 r2, by the law of cosines."""
+    return sqrt(square(fall_km) + 4.0 * product_km2 * square(half_sine))
+
+
+@formula
 def semiperimeter_km(shape: Triangle) -> Number:
     return 0.5 * (shape.r1_km + shape.r2_km + shape.chord_km)
 

@@ -1,4 +1,4 @@
-"""The pieces of one sequence, as a certificate holds them: whether they cover it, and their bounds from nothing."""
+"""The pieces of one sequence, as a certificate holds them, and whether they cover it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,19 +11,11 @@ import numpy as np
 
 from gasp.mission.case import Case, Launch, Range
 from gasp.mission.network import sequences_of
-from gasp.model.problem import encounter_dates, pose
-from gasp.proof.focus import Focus, Focused
-from gasp.proof.guided import Guide, guided_sweep
-from gasp.prune.arcs.stage import Arcs
-from gasp.prune.cascade import Cascade
-from gasp.prune.cells import from_outlines, outlines, split
-from gasp.prune.links import Links
-from gasp.prune.splitting import Aim
-from gasp.runtime.workers import Workers
+from gasp.model.problem import encounter_dates
+from gasp.proof.focus import Focus
+from gasp.proof.guided import Guide
 
 LOW_TILT, HIGH_TILT, WAY, BOUND = 4, 5, 6, 7  # the columns of a piece, after its ranges of date and of days
-MOST_CUTS, MOST_GROWTH = 8, 1.5  # of pieces whose bounds fall short; and of the count of all pieces
-SWEEPS, UNGUIDED_SWEEPS = 5, 2  # a piece that only a guided sweep rules out holds its neighbours down until then
 
 
 class Subdivision(NamedTuple):
@@ -65,48 +57,6 @@ def least_bound_kms(covers: list[Cover]) -> float:
     """Every trajectory is launched in one slice of its sequence, and crosses one piece of each of its legs."""
     slices = (part for cover in covers for part in cover.slices)
     return min(max(float(leg.pieces[:, BOUND].min()) for leg in part.legs) for part in slices)
-
-
-@np.errstate(all="ignore")  # a file's numbers may overflow, which only weakens a bound
-def bound_afresh(case: Case, part: Slice, guide: Guide, threshold_kms: float, workers: Workers) -> Cascade:
-    """One cell for each piece. No trajectory through it costs less than both its bound and the threshold."""
-    problem, expanders = pose(case), [Focused()] * len(part.legs)
-    for focus in part.foci:
-        expanders[focus.leg] = expanders[focus.leg].also(focus, part.legs[focus.leg].anchor, problem)
-    legs = [
-        Arcs(from_outlines(pieces, anchor), own) for (anchor, pieces), own in zip(part.legs, expanders, strict=True)
-    ]
-    cascade = Cascade(problem, legs).within(case, part.window_mjd2000)
-    cascade.expand(workers)
-    for count in range(SWEEPS):
-        cross_both_ways(cascade, threshold_kms, workers)
-        if count >= UNGUIDED_SWEEPS:
-            guided_sweep(cascade, guide, case.max_total_days, threshold_kms, workers)
-    return cascade
-
-
-def finer(part: Slice, cascade: Cascade, short: list[np.ndarray]) -> Slice:
-    """With these pieces of each leg cut, and those on the cheapest ways through them. The parts keep any claims."""
-    links, legs = Links(cascade), []
-    seeds = np.concatenate([own + offset for own, offset in zip(short, links.offsets, strict=False)])
-    is_cut = np.isin(np.arange(links.offsets[-1]), np.r_[seeds, links.through(seeds).ravel()])
-    for (anchor, pieces), cells, first in zip(part.legs, cascade.legs, links.offsets, strict=False):
-        own = is_cut[first : first + len(cells)]
-        counts = np.where(own[:, None], Aim(inf, inf, inf, 0).pieces(cells), 1)
-        claims_kms = pieces[:, BOUND:].repeat(counts.prod(axis=1), axis=0)
-        legs.append(Subdivision(anchor, np.column_stack([outlines(split(cells, counts)), claims_kms])))
-    return part._replace(legs=legs)
-
-
-def cross_both_ways(cascade: Cascade, threshold_kms: float, workers: Workers) -> None:
-    """Without splitting."""
-    cascade.forwards_whole(threshold_kms, workers)
-    cascade.backwards(threshold_kms, workers)
-
-
-def is_ruled_out(cascade: Cascade) -> bool:
-    """After a sweep: whether it has no trajectory under that sweep's threshold."""
-    return cascade.lower_bound_kms == inf
 
 
 def gaps_in(case: Case, slices: list[Slice]) -> Iterator[str]:

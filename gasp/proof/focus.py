@@ -14,12 +14,27 @@ from gasp.physics.leg import Way, arc, place
 from gasp.physics.vector import length
 from gasp.proof.enclosure import enclose
 from gasp.proof.precise import precise_variable
-from gasp.prune.cells import ARRIVAL, DATE, DAYS, DEPARTURE, QUADRATIC, axis_series, date_at, from_outlines
+from gasp.prune.cells import (
+    ARRIVAL,
+    DATE,
+    DAYS,
+    DEPARTURE,
+    QUADRATIC,
+    TILT,
+    Cell,
+    axis_series,
+    date_at,
+    from_outlines,
+    load_end,
+)
+from gasp.prune.excess import looseness_kms
+from gasp.prune.truncation import polynomial, term_length
 from taylor.functions import centre, constant_like
 from taylor.generic import formula
 from taylor.interval import Interval, magnitude, up
 from taylor.model import Model, store_model
 from taylor.precise_model import ORDER, POWERS
+from taylor.series import term
 
 LEAST_RADIUS_DAYS = 1e-9  # so that a fixed date can be scaled too
 
@@ -97,6 +112,22 @@ def _sharpen(cells: np.ndarray, chosen: np.ndarray, lens: Lens) -> None:
                 error = up(model.error + lens.errors[side, row])
                 if error < stored[QUADRATIC.size]:
                     store_model(stored, Model(model.series, error))
+        _reckon_looseness(cell)
+
+
+@formula
+def _reckon_looseness(cell: Cell) -> None:
+    """By its new models. No cut would mend the rounding of the old ones."""
+    total_kms = date_kms = 0.0
+    for side in range(2):
+        _, vinf_kms, direction = load_end(cell, side)
+        turning, own_kms = polynomial(direction), looseness_kms(vinf_kms, direction, True)
+        by_date = abs(term(vinf_kms.series, 1 + DATE)) / centre(vinf_kms) + term_length(turning, 1 + DATE)
+        by_days = abs(term(vinf_kms.series, 1 + DAYS)) / centre(vinf_kms) + term_length(turning, 1 + DAYS)
+        total_kms, date_kms = total_kms + own_kms, date_kms + own_kms * by_date / (by_date + by_days)
+    by_axis_kms = cell["looseness_kms"]
+    if date_kms <= total_kms < by_axis_kms[DATE] + by_axis_kms[DAYS] + by_axis_kms[TILT]:
+        by_axis_kms[DATE], by_axis_kms[DAYS], by_axis_kms[TILT] = date_kms, total_kms - date_kms, 0.0
 
 
 @formula

@@ -10,7 +10,8 @@ import numpy as np
 
 from gasp.mission.case import Case
 from gasp.mission.objectives import LeastTime, objective_of
-from gasp.proof.cover import Cover, Slice, bound_afresh, cross_both_ways, is_ruled_out, least_days, within_days
+from gasp.proof.afresh import bound_afresh, cross_both_ways, is_ruled_out
+from gasp.proof.cover import Cover, Slice, least_days, within_days
 from gasp.proof.guided import guided_sweep
 from gasp.proof.pieces import Pieces, with_claims
 from gasp.proof.state import FINE_KMS, Proof

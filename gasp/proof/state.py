@@ -9,9 +9,9 @@ from gasp.errors import UnsoundError
 from gasp.mission.case import Case
 from gasp.mission.objectives import objective_of
 from gasp.mission.result import Round
-from gasp.proof import cover
+from gasp.proof.afresh import reckonings
 from gasp.proof.certificate import Certificate
-from gasp.proof.cover import Cover, Slice, bound_afresh, least_bound_kms, sequences_to_cover
+from gasp.proof.cover import Cover, Slice, least_bound_kms, sequences_to_cover
 from gasp.proof.hints import find_witness
 from gasp.proof.pieces import Pieces, with_claims
 from gasp.proof.survival import Footprint, footprints_of, survives
@@ -24,10 +24,9 @@ from gasp.searches.rounds import TIGHTENING, explore
 from gasp.searches.soonest import optima_for
 
 FINE_KMS, FINE_TIGHTENING = 0.1, 2.5  # below this tolerance the survivors cluster, and smaller steps waste less
-MOST_CELLS, SPARE_CELLS, MOST_GROWTH = 1_000_000, 100_000, 6
+MOST_CELLS, SPARE_CELLS, FINE_GROWTH = 1_000_000, 100_000, 6
 WORTH_A_NEW_WITNESS_KMS = 1e-9
 FOCUSING_KMS = 3e-6  # at a wider gap, the pieces left lie too far apart for one precise model
-BLAMED_SHARE, SPARE_PIECES = 0.1, 2000  # of what a piece's bound lacks, that its looseness must be for it to be cut
 FIRST_TOLERANCE_KMS = 24.0  # a proof's first pieces are looser than a search's cells
 REOPENED_KMS = FIRST_TOLERANCE_KMS / TIGHTENING
 
@@ -89,7 +88,7 @@ class Proof:
         pieces, expanded = self.sequences[sequence], workers.counts["expansions"]
         others = sum(each.count for each in self.sequences.values()) - pieces.count
         room = max(MOST_CELLS - others, SPARE_CELLS)
-        room = min(MOST_GROWTH * pieces.count + SPARE_CELLS, room) if is_fine else room
+        room = min(FINE_GROWTH * pieces.count + SPARE_CELLS, room) if is_fine else room
         tolerance_kms, threshold_kms = self.tolerance_kms * self.case.scales.speed, self.threshold_kms
         pieces.space.sweep(Aim(tolerance_kms, threshold_kms, threshold_kms, room // (len(sequence) - 1)), workers)
         optima = self.optima.along(sequence)
@@ -155,21 +154,13 @@ class Proof:
     def _afresh(
         self, pieces: Pieces, aim_kms: float, room_kms: float, workers: Workers, part: Slice
     ) -> tuple[Slice, Cascade]:
-        """A piece that was ruled out by what it inherited may need a few cuts to be ruled out from nothing."""
-        most_pieces = cover.MOST_GROWTH * part.size + SPARE_PIECES
-        for cuts in range(cover.MOST_CUTS, -1, -1):
-            cascade = bound_afresh(pieces.space.case, part, pieces.guide, self.upper_kms + room_kms, workers)
-            if cascade.lower_bound_kms >= self.upper_kms - aim_kms or not cuts:
+        """The slice with its claims, and its cells."""
+        for found in reckonings(pieces.space.case, part, pieces.guide, self.upper_kms + room_kms, workers):
+            if (cascade := found.cascade).lower_bound_kms >= self.upper_kms - aim_kms:
                 break
-            deficits_kms = [self.upper_kms - cells["bound_kms"] for cells in cascade.legs]
-            pairs = zip(map(looseness_kms, cascade.legs), deficits_kms, strict=True)
-            blamed = [np.flatnonzero((own > aim_kms) & (loose > BLAMED_SHARE * own)) for loose, own in pairs]
-            if not part.size < (cut := cover.finer(part, cascade, blamed)).size <= most_pieces:
-                break
-            part = cut
         for cells in cascade.legs if cascade.lower_bound_kms < self.upper_kms - aim_kms else ():
             self._loosen(cells, cells["bound_kms"] < self.upper_kms - aim_kms)
-        claims_kms = [np.minimum(cells["bound_kms"], self.upper_kms) - room_kms for cells in cascade.legs]
+        claims_kms = [np.minimum(bounds_kms, self.upper_kms) - room_kms for bounds_kms in found.bounds_kms]
         return with_claims(part, claims_kms), cascade
 
     def _claim_kms(self, covers: list[Cover], _room_kms: float) -> float:

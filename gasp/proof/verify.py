@@ -10,17 +10,13 @@ from gasp.mission.case import Case
 from gasp.mission.catalog import load_case
 from gasp.mission.files import FilePath
 from gasp.mission.objectives import LeastTime, objective_of
+from gasp.proof.afresh import bound_afresh, is_ruled_out, reckonings
 from gasp.proof.certificate import Certificate, load_certificate
 from gasp.proof.cover import (
     BOUND,
-    MOST_CUTS,
-    MOST_GROWTH,
     Cover,
     Slice,
-    bound_afresh,
-    finer,
     gaps_in,
-    is_ruled_out,
     least_bound_kms,
     least_days,
     sequences_to_cover,
@@ -96,18 +92,15 @@ def _check_cost(
 
 
 def _reproduced(certificate: Certificate, cover: Cover, part: Slice, workers: Workers) -> Cascade:
-    """Another version may have bounded a few pieces more tightly. Those are cut, and each part must meet the claim."""
-    case, upper_kms, fault = _bounded_case(certificate, cover), certificate.upper_bound_kms, ""
-    most_pieces = MOST_GROWTH * part.size
-    for _ in range(MOST_CUTS + 1):
-        cascade = bound_afresh(case, part, cover.guide, upper_kms, workers)
-        pairs = zip(cascade.legs, part.legs, strict=True)
-        short = [np.flatnonzero(~(own.pieces[:, BOUND] <= np.minimum(a["bound_kms"], upper_kms))) for a, own in pairs]
-        if (leg := next((leg for leg, own in enumerate(short) if len(own)), None)) is None:
+    """Where a piece has been cut, each of its parts must meet its claim."""
+    case, upper_kms = _bounded_case(certificate, cover), certificate.upper_bound_kms
+    for cascade, bounds_kms in reckonings(case, part, cover.guide, upper_kms, workers):
+        pairs = zip(part.legs, bounds_kms, strict=True)
+        short = [np.flatnonzero(~(leg.pieces[:, BOUND] <= np.minimum(own_kms, upper_kms))) for leg, own_kms in pairs]
+        if not any(map(len, short)):
             return cascade
-        fault = fault or f"piece {short[leg][0] + 1} of leg {leg + 1}{_place(certificate.case, cover)}"
-        if (part := finer(part, cascade, short)).size > most_pieces:
-            break
+    leg = next(leg for leg, own in enumerate(short) if len(own))
+    fault = f"piece {short[leg][0] + 1} of leg {leg + 1}{_place(certificate.case, cover)}"
     raise CertificateError(f"the certificate is wrong: the bound of {fault} could not be reproduced")
 
 

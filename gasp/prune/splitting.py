@@ -20,10 +20,14 @@ class Aim(NamedTuple):
     most_cells: int  # on each leg
     new_boxes: int = 0  # that each side of a manoeuvre adds
 
-    def tolerances_kms(self, bounds_kms: np.ndarray) -> np.ndarray:
+    @property
+    def coarse_kms(self) -> float:
+        """The tolerance of a cell that cannot hold the best."""
         margin_kms = self.threshold_kms - self.best_kms if self.best_kms < np.inf else 0.0
-        coarse_kms = max(self.tolerance_kms, margin_kms / MARGIN_STEPS)
-        return np.where(bounds_kms < self.best_kms, self.tolerance_kms, coarse_kms)
+        return max(self.tolerance_kms, margin_kms / MARGIN_STEPS)
+
+    def tolerances_kms(self, bounds_kms: np.ndarray) -> np.ndarray:
+        return np.where(bounds_kms < self.best_kms, self.tolerance_kms, self.coarse_kms)
 
     def chosen(self, cells: np.ndarray, others: int) -> tuple[np.ndarray, int]:
         """The cells that are too loose, and the room that the leg needs. Short of that, those with the least bounds."""

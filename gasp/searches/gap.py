@@ -34,7 +34,7 @@ from gasp.searches.sequence import Progress, Pruning
 INSIDE = 1 - 1e-6  # of the gap, so that rounding leaves the bound within it
 FIRST_SHARE, LAST_SHARE = 1 / 2, 1 / 256  # of the gap: the tolerances of plain cells. Past the last, none would gain
 STEP_SHARE = 0.12  # of the usual gap; each such step takes about three times the work of the last
-UNASKED_SHARE = 1.4  # of the usual rounds' work: the first steps gain more than any other round
+UNASKED_SHARE = 1.5  # of the usual rounds' work: the first steps gain more than any other round
 BOX_GROWTH = 0.5  # of the fullest side of a manoeuvre, in each round
 MOST_BOXES = 300_000  # of all sides together: about 1.5 GB at the peak
 FEWEST_NEW = 0.03  # of the boxes: a round that has room for fewer costs more than it can gain

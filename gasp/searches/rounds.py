@@ -63,10 +63,13 @@ class Tightening:
         return optima.aim(self.tolerance_kms, MOST_CELLS // len(layers(network_of(space.case).edges)))
 
     def conclude(self, space: Space, optima: Optima, work: Counter[str], workers: Workers) -> bool:
-        tolerance_kms, self.tolerance_kms = self.tolerance_kms, self.tolerance_kms / TIGHTENING
-        is_last = tolerance_kms <= FINEST_KMS
+        aim, tolerance_kms = self.aim(space, optima), self.tolerance_kms
+        self.tolerance_kms /= TIGHTENING
+        # As in most sequences of a route, no cell may hold the best, and all are as tight as the margin needs.
+        is_spent = aim.tolerance_kms < aim.coarse_kms and space.lower_bound_kms >= aim.best_kms
+        is_last = tolerance_kms <= FINEST_KMS or is_spent
         if tolerance_kms < ROUGH_KMS and space.has_resonances and any(leg.resonant for leg in space.case.legs):
-            is_last = tolerance_kms <= RESONANT_FINEST_KMS or work["flyby_bounds"] > MOST_RESONANT_BOUNDS
+            is_last = is_last or tolerance_kms <= RESONANT_FINEST_KMS or work["flyby_bounds"] > MOST_RESONANT_BOUNDS
         if optima.is_settled(optima.bound_kms(space)):
             return False
         if self.parting_kms is not None:
@@ -81,6 +84,8 @@ class Tightening:
         most = MOST_RESONANT_REFINEMENTS if space.has_resonances else MOST_LAST_REFINEMENTS
         optima.complete(space.cascades, most, workers)
         space.prune(optima.ceiling_kms)
+        if is_spent:
+            return False
         if tolerance_kms > FINEST_KMS and space.has_resonances:
             self._finish_plain(space, optima, workers)
         if tolerance_kms > FINEST_KMS / LAST_TIGHTENING and not space.has_resonances:

@@ -16,7 +16,7 @@ from gasp.physics import burns, chebyshev, lambert
 from gasp.physics.bodies import AU_KM
 from gasp.physics.ephemeris import state
 from gasp.physics.vector import Vector
-from gasp.proof import conditions, cover, guided
+from gasp.proof import afresh, conditions, guided
 from gasp.proof.enclosure import _enclose
 from gasp.proof.witness import Witness, upper_bound_kms
 from gasp.prune import blocks, encounters, excess, pairs, programme, screen, sweep, tree, truncation
@@ -77,8 +77,8 @@ def sweeps_keep_their_invariant(name="EVM", seeds=SEEDS):
         patch.setattr(guided, "_sweep", guided._sweep.py_func)
         for module in (sweep, guided, tree):
             patch.setattr(module, "scratch", lambda *shape: np.zeros(shape))
-        patch.setattr(cover, "SWEEPS", 1)
-        patch.setattr(cover, "UNGUIDED_SWEEPS", 0)
+        patch.setattr(afresh, "SWEEPS", 1)
+        patch.setattr(afresh, "UNGUIDED_SWEEPS", 0)
         return all(tilings.slacks_after_sweeps(trial).min() >= 0 for trial in trials)
 
 

@@ -2,7 +2,6 @@ import json
 import re
 from contextlib import nullcontext
 from functools import reduce
-from importlib import import_module
 from operator import getitem
 
 import numpy as np
@@ -11,8 +10,9 @@ from proof.cases import FIXTURE, varied
 
 import gasp
 from gasp.cli.main import main
+from gasp.proof import afresh
 from gasp.proof.certificate import digest
-from gasp.proof.cover import BOUND, WAY, bound_afresh, covers
+from gasp.proof.cover import BOUND, WAY, covers
 from gasp.proof.warmup import compile_proof_kernels
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")  # a warning would be a second line
@@ -64,21 +64,20 @@ def test_the_certificate_of_the_first_release_still_verifies():
 
 @pytest.mark.parametrize("is_inherited", [False, True])
 def test_a_piece_that_this_version_bounds_less_tightly_is_cut_until_its_parts_meet_its_claim(monkeypatch, is_inherited):
-    module, weak = import_module("gasp.proof.verify"), []
+    guided_sweep, weak = afresh.guided_sweep, []
 
-    def weakened(*arguments):
-        cascade = bound_afresh(*arguments)
+    def weakened(cascade, *arguments):
+        guided_sweep(cascade, *arguments)
         cells = cascade.legs[0]
         weak.append(cells["box"][cells["bound_kms"].argmin(), :2].copy())
         (lows, highs), boxes = weak[0].T, cells["box"][:, :2]
         is_inside = ((lows <= boxes[..., 0]) & (boxes[..., 1] <= highs)).all(axis=1)
         cells["bound_kms"][is_inside if is_inherited else (boxes == weak[0]).all(axis=(1, 2))] = 0
-        return cascade
 
-    monkeypatch.setattr(module, "bound_afresh", weakened)
+    monkeypatch.setattr(afresh, "guided_sweep", weakened)
     with pytest.raises(gasp.CertificateError, match="could not be reproduced") if is_inherited else nullcontext():
         gasp.verify(FIXTURE)
-    assert len(weak) > 1
+    assert len(weak) > afresh.SWEEPS - afresh.UNGUIDED_SWEEPS
 
 
 def test_layout_and_line_ends_do_not_matter(keys, verdict):

@@ -10,7 +10,8 @@ from proof import boxes, oracle
 from gasp.mission.case import Case
 from gasp.model.problem import encounter_dates
 from gasp.physics.bodies import AU_KM
-from gasp.proof.cover import Slice, Subdivision, bound_afresh
+from gasp.proof.afresh import bound_afresh
+from gasp.proof.cover import Slice, Subdivision
 from gasp.proof.guided import Guide
 from gasp.runtime.workers import Workers
 

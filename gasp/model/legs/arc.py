@@ -51,10 +51,16 @@ class Effort(NamedTuple):
     inset: float = 2e-10  # limits are tightened by this much, so that SLSQP's end point is inside them
     offspring: int = 224  # in each generation of the evolutionary search
     immigrants: int = 32  # fresh starts in each
+    spliced: float = 0.1  # the shares of the offspring that come of these two moves
+    repeated: float = 0.3
     patience: int = 8  # generations that it waits for an improvement, before the factor for each leg that burns
     improvement_kms: float = 2e-3
     polished: tuple[int, int] = (4, 40)  # the fewest and the most rough minima
+    # Of a descent: the first hides small kinks, and the last is what a polish can take over from.
+    softnesses_kms: tuple[float, ...] = (0.25, 0.01)
+    near_kms: float = 1.5  # to the best, for a descent to go on past its first softness
     roughness: float = 0.0  # the share of a rough minimum's merit that a polish may save
+    wildness: float = 1.0  # the share of a start's merit that its descent is at first trusted to shed in a step
 
 
 class ArcLeg:

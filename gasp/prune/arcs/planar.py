@@ -105,7 +105,7 @@ def _triangle(shadow: Shadow, sense: float) -> lambert.Triangle:
     larger = sqrt(0.5 + (-1.0 if is_wide else 1.0) * scale * cosine)
     smaller = scale * sine / larger
     half_cosine, half_sine = (smaller, larger) if is_wide else (sense * larger, sense * smaller)
-    chord_km = sqrt(square(r1_km - r2_km) + 4.0 * r1_km * r2_km * square(half_sine))
+    chord_km = lambert.chord_of_km(r1_km - r2_km, r1_km * r2_km, half_sine)
     return lambert.Triangle(r1_km, r2_km, chord_km, half_cosine, half_sine)
 
 

@@ -97,5 +97,5 @@ def _triangle(start: Place, end: Place, radii_km: tuple, sines: Interval, sense:
     half_cosine = common(sqrt(0.5 + 0.5 * cosine), 0.5 * smooth_length(end.radial + start.radial))
     half_sine = common(sqrt(0.5 - 0.5 * cosine), 0.5 * smooth_length(end.radial - start.radial))
     half_cosine, half_sine = overlap(half_cosine, SHARE), overlap(half_sine, SHARE)
-    chord_km = sqrt(square(smooth_range(r1_km - r2_km)) + 4.0 * smooth_range(r1_km * r2_km) * square(half_sine))
+    chord_km = lambert.chord_of_km(smooth_range(r1_km - r2_km), smooth_range(r1_km * r2_km), half_sine)
     return lambert.Triangle(smooth_range(r1_km), smooth_range(r2_km), chord_km, sense * half_cosine, half_sine)

@@ -11,7 +11,6 @@ from gasp.physics.compiled import kernel
 from gasp.refine.evolution.merit import Quadratic, add_square, merit_kms
 from taylor.generic import formula
 
-SOFTNESSES_KMS = (0.25, 0.01)  # the first hides small kinks, and the last is what a polish can take over from
 MOST_STEPS = 60  # at each softness
 LEAST_GAIN = 5e-4  # of the softness: a few steps that each gain less end the stage
 PATIENCE_STEPS = 25  # a descent is given up if at its present rate it would need more to reach the ceiling
@@ -29,6 +28,7 @@ class Workspace(NamedTuple):
     step: np.ndarray
     trial: np.ndarray
     softnesses_kms: np.ndarray
+    wildness: float
 
 
 class Minima(NamedTuple):
@@ -59,8 +59,9 @@ def _workspace(model: Transcription) -> Workspace:
     size = len(model.lows)
     (gradient, step, trial), (curvature, stiffness, factor) = np.zeros((3, size)), np.zeros((3, size, size))
     quadratic = Quadratic(gradient, curvature, stiffness, np.zeros((2, 1 + size)), model.times, True)
-    softnesses_kms = model.case.scales.speed * np.array(SOFTNESSES_KMS)
-    return Workspace(model.table(), np.zeros(len(model.legs)), quadratic, factor, step, trial, softnesses_kms)
+    softnesses_kms = model.case.scales.speed * np.array(model.effort.softnesses_kms)
+    senses = np.zeros(len(model.legs))
+    return Workspace(model.table(), senses, quadratic, factor, step, trial, softnesses_kms, model.effort.wildness)
 
 
 @kernel
@@ -81,9 +82,10 @@ def _descend_all(layout: Layout, trials: np.ndarray, found: Minima, work: Worksp
             point[k] = min(max(trials[group, best, k], layout.lows[k]), layout.highs[k])
         for softness_kms in work.softnesses_kms:
             value_kms = _settle(layout, point, work, softness_kms, ceilings.kept_kms)
-            if value_kms <= ceilings.kept_kms:
-                value_kms = _evaluate(layout, point, work, work.softnesses_kms[-1])
-            if not value_kms <= ceilings.settled_kms:
+            if not value_kms <= ceilings.kept_kms:
+                break
+            value_kms = _evaluate(layout, point, work, work.softnesses_kms[-1])
+            if value_kms > ceilings.settled_kms:
                 break
         found.merits_kms[group] = value_kms if value_kms <= ceilings.kept_kms else np.inf
 
@@ -100,8 +102,7 @@ def _evaluate(layout: Layout, point: np.ndarray, work: Workspace, softness_kms: 
 @formula
 def _settle(layout: Layout, point: np.ndarray, work: Workspace, softness_kms: float, ceiling_kms: float) -> float:
     value_kms, damping, has_moved = _evaluate(layout, point, work, softness_kms), 1.0, True
-    # A wild coast often fails its first steps, and then falls further than any. A wild spiral seldom recovers.
-    rate_kms = 1.0 if len(layout.spirals.weights) else max(value_kms, 1.0)
+    rate_kms = max(work.wildness * value_kms, 1.0)
     for _ in range(MOST_STEPS if value_kms < np.inf else 0):
         if has_moved:
             _clear(work.model, layout)

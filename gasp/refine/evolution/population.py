@@ -21,8 +21,6 @@ TOUR_STARTS, TOUR_PATIENCE = 768, 10  # from the sweep, which finds nearly all t
 DESCENTS_PER_CELL = 0.01  # in the time that one cell takes, which sizes the threads' slices
 LONG_POINT = 120  # coordinates, or five legs under thrust: a longer point slows a descent by the square
 HEADROOM_KMS = 4.0  # a minimum this far above the best may still lead to a better one
-NEAR_KMS = 1.5  # and one this near may prove to be the best, once it has been settled
-SPLICED_SHARE, REPEATED_SHARE = 0.1, 0.3  # of the offspring
 PATIENCE_PER_BURN, MOST_PATIENCE = 1.8, 100  # each leg that burns multiplies the count of minima
 FEWEST_TO_GROW = 4  # manoeuvres; with fewer, variation alone finds the ladders of resonances
 GROWN_PATIENCE = 25  # growing has then tried each leg on every good start
@@ -109,9 +107,11 @@ class Population:
 
     def _bred(self, parents: np.ndarray, partners: np.ndarray) -> np.ndarray:
         variation, trials = self.variation, self.variation.offspring(parents, partners)
-        if self.model.times > 2:  # it has a stop at which to be cut in two
+        if (
+            self.model.times > 2 and self.effort.spliced + self.effort.repeated
+        ):  # it has a stop at which to be cut in two
             draws = variation.random.random(len(parents))
-            is_spliced, is_repeated = draws < SPLICED_SHARE, draws > 1 - REPEATED_SHARE
+            is_spliced, is_repeated = draws < self.effort.spliced, draws > 1 - self.effort.repeated
             trials[is_spliced] = variation.spliced(parents[is_spliced], self.archive.points)
             trials[is_repeated] = variation.repeated(parents[is_repeated])
         return trials
@@ -131,7 +131,8 @@ class Population:
         return np.where(is_held[..., None], trials, firsts[:, None])[is_held.any(axis=1)]
 
     def descend(self, trials: np.ndarray, workers: Workers) -> None:
-        ceilings = Ceilings(*(self.best_kms + self.margin_kms + kms * self.speed for kms in (HEADROOM_KMS, NEAR_KMS)))
+        rooms_kms = HEADROOM_KMS, self.effort.near_kms
+        ceilings = Ceilings(*(self.best_kms + self.margin_kms + self.speed * room_kms for room_kms in rooms_kms))
         shares = workers.shares(trials, 1, DESCENTS_PER_CELL)
         self.archive.add(_joined(workers.map(_descended, [(self.model, share, ceilings) for share in shares])))
         workers.counts["descents"] += len(trials)

@@ -53,7 +53,19 @@ def spirals_of(case: Case) -> Spirals:
 class ThrustLeg(ArcLeg):
     tag, follows_dates = THRUST, True
     # Its descents are some thirty times as slow as a manoeuvre's, and its merit is only as exact as its shape.
-    effort = Effort(offspring=32, immigrants=16, patience=3, improvement_kms=0.02, polished=(1, 4), roughness=0.15)
+    effort = Effort(
+        offspring=32,
+        immigrants=16,
+        spliced=0.0,  # a spiral means nothing at other dates
+        repeated=0.0,
+        patience=3,
+        improvement_kms=0.02,
+        polished=(1, 4),
+        softnesses_kms=(0.25, 0.05, 0.01),
+        near_kms=np.inf,
+        roughness=0.15,
+        wildness=0.0,  # a wild coast often fails its first steps and then falls far, but a wild spiral seldom recovers
+    )
 
     def declare(self, is_fine: bool) -> None:
         sizes = [*np.minimum(self.problem.encounters["max_vinf_kms"][self.index :][:2], FASTEST_KMS).repeat(3)]
