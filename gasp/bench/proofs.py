@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import gasp
-from gasp.bench.measure import WORK_ALLOWANCE, Measure, run_gasp
+from gasp.bench.measure import WORK_ALLOWANCE, Measure, least_seconds, run_gasp
 from gasp.mission.objectives import objective_of
 from gasp.searches.warmup import compile_kernels_for
 
@@ -35,6 +35,7 @@ PROOFS = [
     ("uranus-mass", 0.1, 120),
     ("neptune-soonest", 0.1, 120),
 ]
+CERTIFIED = ("EM", "cassini1", "route")
 QUICK = ("EM", "EVME")
 ROUTE_GAP_KMS, ROUTE_SECONDS = 1e-3, 300
 ROUTE = """
@@ -64,4 +65,15 @@ def proofs(quick: bool) -> Iterator[Measure]:
             yield Measure(f"{name}: seconds", process.seconds, target_s)
             yield Measure(f"{name}: expansions", result["work"]["expansions"], allowance=WORK_ALLOWANCE)
             megabytes = max(megabytes, process.megabytes)
+            if Path(arguments[0]).stem in CERTIFIED:
+                yield from _certified(name, [*arguments, "--gap", str(gap)], Path(folder, "proof.json"), target_s)
     yield Measure("proofs: peak MB", megabytes, 4000)
+
+
+def _certified(name: str, arguments: list[str], path: Path, target_s: float) -> Iterator[Measure]:
+    """A certificate that is missing or wrong ends the benchmark with that error."""
+    seconds = run_gasp("prove", *arguments, "--certificate", str(path)).seconds
+    yield Measure(f"{name}: seconds, with a certificate", seconds, target_s)
+    yield Measure(f"{name}: seconds to verify", least_seconds(lambda: gasp.verify(path), 1))
+    yield Measure(f"{name}: certificate, MB", path.stat().st_size / 1e6)
+    path.unlink()

@@ -19,6 +19,7 @@ from gasp.runtime.workers import Workers
 
 SWEEPS, UNGUIDED_SWEEPS = 5, 2  # a piece that only a guided sweep rules out holds its neighbours down until then
 MOST_CUTS, SWEEPS_PER_CUT = 12, 2
+SPARE_PAIRS = 100_000  # the cuts may bound so many more pairs than the first sweeps did
 CUT_SHARE, FEWEST_CUT = 0.05, 2000  # of a leg's pieces, that one step may cut; or else so many
 
 
@@ -50,9 +51,13 @@ def reckonings(case: Case, part: Slice, guide: Guide, threshold_kms: float, work
 
     The cuts do not depend on what is claimed, so a verifier takes the same steps as the proof did.
     """
+    before = workers.counts["flyby_bounds"]
     cascade = bound_afresh(case, part, guide, threshold_kms, workers)
     owners = [np.arange(len(leg.pieces)) for leg in part.legs]
+    most_pairs = 2 * workers.counts["flyby_bounds"] - before + SPARE_PAIRS
     for cuts in range(MOST_CUTS + 1):
+        if workers.counts["flyby_bounds"] > most_pairs:
+            return
         if cuts:
             with np.errstate(all="ignore"):
                 owners = [_cut(cascade, leg, own, workers) for leg, own in enumerate(owners)]

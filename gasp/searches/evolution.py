@@ -17,7 +17,7 @@ from gasp.mission.trajectory import Trajectory
 from gasp.model.flight import fly
 from gasp.model.legs.thrust.reach import within_reach
 from gasp.model.points import point_of
-from gasp.refine.evolution.population import Population
+from gasp.refine.evolution.population import FEWEST_TO_GROW, Population
 from gasp.refine.family import Course, Family
 from gasp.refine.guesses import Start
 from gasp.refine.scout import scout
@@ -105,6 +105,8 @@ class Evolution:
         cases = within_reach([each for each in map(case.along, sequences_of(case)) if _has_time(each)])
         known = [(optima.priced_kms(each), each) for each in optima.known]
         self.contenders = [Contender(optima.priced(each), optima.margin_kms, known) for each in cases]
+        for contender in self.contenders if len(cases) > FEW_SEQUENCES else ():  # most will stop after a generation
+            contender.population.must_grow &= len(contender.population.model.manoeuvres) > FEWEST_TO_GROW
 
     @property
     def ranked(self) -> list[Contender]:

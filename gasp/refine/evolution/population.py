@@ -107,9 +107,7 @@ class Population:
 
     def _bred(self, parents: np.ndarray, partners: np.ndarray) -> np.ndarray:
         variation, trials = self.variation, self.variation.offspring(parents, partners)
-        if (
-            self.model.times > 2 and self.effort.spliced + self.effort.repeated
-        ):  # it has a stop at which to be cut in two
+        if self.model.times > 2 and self.effort.spliced + self.effort.repeated:  # they need a stop in mid-flight
             draws = variation.random.random(len(parents))
             is_spliced, is_repeated = draws < self.effort.spliced, draws > 1 - self.effort.repeated
             trials[is_spliced] = variation.spliced(parents[is_spliced], self.archive.points)
