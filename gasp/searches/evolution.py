@@ -32,6 +32,7 @@ ENOUGH = 3  # times the fewest to polish, when only the best is asked for
 FINALISTS, LAST_GENERATIONS = 4, 16  # of a stage of halving
 FEW_SEQUENCES = 8  # so few all run until they stop improving, as they would alone
 MOST_ROUTE_POLISHED, MOST_SEQUENCES = 6, 12  # a route lists many sequences, so it needs few minima of each
+STRICTNESS = 100.0  # of the penalties, in a second search, if the first found nothing within the limits
 HASTE = 0.005  # of the flight time: enough to leave the soonest's own family behind
 FIRST_LOOK, LOOKS_APART = 2, 4  # a long search polishes its leader after so many patiences, and then ever more seldom
 Survey = Callable[[list[tuple[str, ...]]], list[Survivors]]
@@ -115,10 +116,20 @@ class Evolution:
     def run(self, workers: Workers, progress: Callable[[], None], survey: Survey | None = None) -> None:
         self._halve(workers, progress, survey)
         self._polish(workers)
+        if self.optima.best_kms == inf and not self.optima.case.has_thrust:
+            self._insist(workers, progress)
         if self.optima.best_kms == inf:
             raise NoTrajectoryError(self._failure())
         while self.optima.case.objective == "days" and self._hasten(workers, progress):
             pass
+
+    def _insist(self, workers: Workers, progress: Callable[[], None]) -> None:
+        """Where a limit costs far more to meet than its penalty, every rough minimum misses it. So raise them all."""
+        self.contenders = [Contender(each.case, self.optima.margin_kms) for each in self.ranked[:FINALISTS]]
+        for contender in self.contenders:
+            contender.population.model.layout.allowed["kms_per_unit"] *= STRICTNESS
+        self._halve(workers, progress)
+        self._polish(workers)
 
     def _hasten(self, workers: Workers, progress: Callable[[], None]) -> bool:
         """Seek the cheapest again, among those that beat the soonest so far. Returns whether any kept to the limits."""

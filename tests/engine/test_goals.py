@@ -15,6 +15,7 @@ from gasp.physics.bodies import AU_KM, DAY_S, PLANETS, SUN_GM_KM3S2
 from gasp.physics.ephemeris import state
 from gasp.refine import ladders
 from gasp.refine.evolution import population
+from gasp.searches.evolution import Evolution
 
 ULYSSES = gasp.load_case("ulysses")
 
@@ -54,6 +55,15 @@ def test_a_goal_binds_and_an_unpowered_flyby_meets_it(key, limit):
     assert (after @ after, before @ after) == pytest.approx(before @ before * np.array([1, 1 - 2 * half_sine**2]))
     assert orbit.periapsis_km >= ULYSSES.lowest_periapsis_km("Jupiter")
     assert 8 < result.lower_bound_kms < result.best.dv_kms
+
+
+def test_a_goal_that_costs_far_more_than_its_penalty_is_met_by_the_second_search(monkeypatch):
+    polish, searches = Evolution._polish, []
+    monkeypatch.setattr(Evolution, "_steer", lambda *_: None)
+    monkeypatch.setattr(Evolution, "_polish", lambda *given: polish(*given) if searches else searches.append(given))
+    result = gasp.search(replace(ULYSSES, final_orbit=FinalOrbit(max_period_days=1600.0)), 0)
+    assert result.best.final_orbit.period_days == pytest.approx(1600)
+    assert result.best.dv_kms < 37.16
 
 
 def test_a_goal_holds_beside_observing_time_and_survives_the_result_file(tmp_path):

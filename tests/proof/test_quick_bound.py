@@ -45,7 +45,7 @@ def margins_kms():
         oberth, slopes = random.uniform(0.1, 1), size * random.normal(size=4)
         planes = tuple(slopes[:2]), (random.uniform(0, 20), *slopes[2:])
         ends = tuple(End(linear(date), linear(speed), None) for date, speed in zip(dates, speeds, strict=True))
-        found_kms = pairs.quick_bound_kms(ends, Screen(0.0, oberth, None), {"kind": FLYBY}, planes)
+        found_kms = pairs.quick_bound_kms(ends, Screen(0.0, oberth, None, None), {"kind": FLYBY}, planes)
         yield least_kms(dates, speeds, oberth, planes) - Fraction(found_kms)
 
 

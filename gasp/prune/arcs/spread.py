@@ -13,7 +13,7 @@ from gasp.prune.cells import common, tilt_at
 from taylor.generic import formula
 from taylor.interval import Interval, point, width
 
-MOST_DOUBT = 0.6  # ranges from series that are less sure than this are worth narrowing with intervals
+MOST_DOUBT = 0.3  # ranges from series that are less sure than this are worth narrowing with intervals
 Boxes = tuple[Vector, Vector]  # of the excess velocities at departure and at arrival
 
 
