@@ -33,7 +33,7 @@ def execute(options: Options) -> Status:
     wanted = None if options.case is None else case_from(options)
     found = interruptibly(lambda: gasp.verify(options.file, case=wanted, threads=options.threads))
     keys = columns([(key, json.dumps(value)) for key, value in question_of(found.case).items()], left=2)
-    checked_line = f"Verified: {counted(found.pieces, 'piece')} cover the domain, and every bound holds."
+    checked_line = f"Verified: {counted(found.pieces, 'piece')} cover the domain, and bear out the bounds."
     show(
         paragraphs(
             case_table(found.case),

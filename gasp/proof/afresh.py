@@ -1,8 +1,6 @@
-"""The bounds of a slice's pieces, from nothing but their outlines. A proof's claims are what a verifier finds here."""
+"""The bounds of a slice's pieces, from nothing but their outlines. A proof and its verifier take the same steps."""
 
-from collections.abc import Iterator
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +11,14 @@ from gasp.proof.focus import Focused
 from gasp.proof.guided import Guide, guided_sweep
 from gasp.prune.arcs.stage import Arcs
 from gasp.prune.cascade import Cascade
-from gasp.prune.cells import alive, from_outlines, join, split
+from gasp.prune.cells import from_outlines, join, select, split
+from gasp.prune.links import Links
 from gasp.prune.splitting import Aim
 from gasp.runtime.workers import Workers
 
 SWEEPS, UNGUIDED_SWEEPS = 5, 2  # a piece that only a guided sweep rules out holds its neighbours down until then
 MOST_CUTS, SWEEPS_PER_CUT = 12, 2
-SPARE_PAIRS = 100_000  # the cuts may bound so many more pairs than the first sweeps did
-CUT_SHARE, FEWEST_CUT = 0.05, 2000  # of a leg's pieces, that one step may cut; or else so many
-
-
-class Reckoning(NamedTuple):
-    cascade: Cascade
-    bounds_kms: list[np.ndarray]  # [leg][piece]: the least of its parts' bounds
+MOST_GROWTH, SPARE_PARTS = 1.5, 2000  # of the count of all pieces
 
 
 @np.errstate(all="ignore")  # a file's numbers may overflow, which only weakens a bound
@@ -46,38 +39,44 @@ def bound_afresh(case: Case, part: Slice, guide: Guide, threshold_kms: float, wo
     return cascade
 
 
-def reckonings(case: Case, part: Slice, guide: Guide, threshold_kms: float, workers: Workers) -> Iterator[Reckoning]:
-    """Ever tighter. A piece that was ruled out by what it inherited may need a few cuts to be ruled out from nothing.
+@np.errstate(all="ignore")
+def unmet_claims(
+    cascade: Cascade, claims_kms: list[np.ndarray], guided: tuple[Guide, float], threshold_kms: float, workers: Workers
+) -> list[np.ndarray]:
+    """[leg]: the pieces with a part that is still short of their claim, after some cuts of the cascade's cells.
 
-    The cuts do not depend on what is claimed, so a verifier takes the same steps as the proof did.
+    A piece that was ruled out by what it inherited may need those, to be ruled out from nothing. `guided` is the guide
+    and the limit on total days.
     """
-    before = workers.counts["flyby_bounds"]
-    cascade = bound_afresh(case, part, guide, threshold_kms, workers)
-    owners = [np.arange(len(leg.pieces)) for leg in part.legs]
-    most_pairs = 2 * workers.counts["flyby_bounds"] - before + SPARE_PAIRS
-    for cuts in range(MOST_CUTS + 1):
-        if workers.counts["flyby_bounds"] > most_pairs:
-            return
-        if cuts:
-            with np.errstate(all="ignore"):
-                owners = [_cut(cascade, leg, own, workers) for leg, own in enumerate(owners)]
-                for _ in range(SWEEPS_PER_CUT):
-                    cross_both_ways(cascade, threshold_kms, workers)
-                    guided_sweep(cascade, guide, case.max_total_days, threshold_kms, workers)
-        bounds_kms = [np.full(len(leg.pieces), inf) for leg in part.legs]
-        for least_kms, own, cells in zip(bounds_kms, owners, cascade.legs, strict=True):
-            np.minimum.at(least_kms, own, cells["bound_kms"])
-        yield Reckoning(cascade, bounds_kms)
+    owners = [np.arange(len(cells)) for cells in cascade.legs]
+    most_parts = MOST_GROWTH * sum(map(len, owners)) + SPARE_PARTS
+    for cuts in range(MOST_CUTS, -1, -1):
+        legs = zip(cascade.legs, claims_kms, owners, strict=True)
+        is_short = [~(kms[own] <= np.minimum(cells["bound_kms"], threshold_kms)) for cells, kms, own in legs]
+        if not cuts or not any(map(np.any, is_short)) or sum(map(len, owners)) > most_parts:
+            break
+        is_cut = _with_cheapest_ways(cascade, is_short)
+        owners = [_cut(cascade, leg, is_cut[leg], own, workers) for leg, own in enumerate(owners)]
+        for _ in range(SWEEPS_PER_CUT):
+            cross_both_ways(cascade, threshold_kms, workers)
+            guided_sweep(cascade, *guided, threshold_kms, workers)
+    return [np.unique(own[short]) for own, short in zip(owners, is_short, strict=True)]
 
 
-def _cut(cascade: Cascade, leg: int, owners: np.ndarray, workers: Workers) -> np.ndarray:
-    """The lowest of the cells that are left. Returns the piece that each cell is now a part of."""
-    stage, most = cascade.arcs[leg], max(int(CUT_SHARE * len(owners)), FEWEST_CUT)
-    chosen, others = np.split(np.argsort(stage.cells["bound_kms"], kind="stable"), [min(len(alive(stage.cells)), most)])
-    counts = Aim(inf, inf, inf, 0).pieces(cut := stage.cells.take(chosen))
-    parts = stage.expanded(split(cut, counts), cascade.problem.between(leg, leg + 1), workers)
-    stage.cells = join([stage.cells.take(others), parts])
-    return np.append(owners[others], owners[chosen].repeat(counts.prod(axis=1)))
+def _with_cheapest_ways(cascade: Cascade, is_chosen: list[np.ndarray]) -> list[np.ndarray]:
+    """These cells of each leg, and those on the cheapest ways through them."""
+    links, seeds = Links(cascade), np.flatnonzero(np.concatenate(is_chosen))
+    is_on_way = np.isin(np.arange(links.offsets[-1]), np.append(seeds, links.through(seeds)))
+    return np.split(is_on_way, links.offsets[1:-1])
+
+
+def _cut(cascade: Cascade, leg: int, is_cut: np.ndarray, owners: np.ndarray, workers: Workers) -> np.ndarray:
+    """Returns the piece that each cell is now a part of."""
+    stage = cascade.arcs[leg]
+    counts = Aim(inf, inf, inf, 0).pieces(chosen := select(stage.cells, is_cut))
+    parts = stage.expanded(split(chosen, counts), cascade.problem.between(leg, leg + 1), workers)
+    stage.cells = join([select(stage.cells, ~is_cut), parts])
+    return np.append(owners[~is_cut], owners[is_cut].repeat(counts.prod(axis=1)))
 
 
 def cross_both_ways(cascade: Cascade, threshold_kms: float, workers: Workers) -> None:

@@ -9,7 +9,7 @@ from gasp.errors import UnsoundError
 from gasp.mission.case import Case
 from gasp.mission.objectives import objective_of
 from gasp.mission.result import Round
-from gasp.proof.afresh import reckonings
+from gasp.proof.afresh import bound_afresh, unmet_claims
 from gasp.proof.certificate import Certificate
 from gasp.proof.cover import Cover, Slice, least_bound_kms, sequences_to_cover
 from gasp.proof.hints import find_witness
@@ -154,13 +154,16 @@ class Proof:
     def _afresh(
         self, pieces: Pieces, aim_kms: float, room_kms: float, workers: Workers, part: Slice
     ) -> tuple[Slice, Cascade]:
-        """The slice with its claims, and its cells."""
-        for found in reckonings(pieces.space.case, part, pieces.guide, self.upper_kms + room_kms, workers):
-            if (cascade := found.cascade).lower_bound_kms >= self.upper_kms - aim_kms:
-                break
-        for cells in cascade.legs if cascade.lower_bound_kms < self.upper_kms - aim_kms else ():
-            self._loosen(cells, cells["bound_kms"] < self.upper_kms - aim_kms)
-        claims_kms = [np.minimum(bounds_kms, self.upper_kms) - room_kms for bounds_kms in found.bounds_kms]
+        """The slice with its claims, and its cells. It claims the gap only once the verifier's cuts have reached it."""
+        case, threshold_kms, least_kms = pieces.space.case, self.upper_kms + room_kms, self.upper_kms - aim_kms
+        cascade = bound_afresh(case, part, pieces.guide, threshold_kms, workers)
+        claims_kms = [np.minimum(cells["bound_kms"], self.upper_kms) - room_kms for cells in cascade.legs]
+        if cascade.lower_bound_kms < least_kms:
+            wanted_kms = [np.maximum(own_kms, least_kms - room_kms) for own_kms in claims_kms]
+            unmet = unmet_claims(cascade, wanted_kms, (pieces.guide, case.max_total_days), threshold_kms, workers)
+            claims_kms = claims_kms if any(map(len, unmet)) else wanted_kms
+        for cells in cascade.legs if cascade.lower_bound_kms < least_kms else ():
+            self._loosen(cells, cells["bound_kms"] < least_kms)
         return with_claims(part, claims_kms), cascade
 
     def _claim_kms(self, covers: list[Cover], _room_kms: float) -> float:

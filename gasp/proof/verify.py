@@ -3,14 +3,12 @@
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
 from gasp.errors import CertificateError
 from gasp.mission.case import Case
 from gasp.mission.catalog import load_case
 from gasp.mission.files import FilePath
 from gasp.mission.objectives import LeastTime, objective_of
-from gasp.proof.afresh import bound_afresh, is_ruled_out, reckonings
+from gasp.proof.afresh import bound_afresh, is_ruled_out, unmet_claims
 from gasp.proof.certificate import Certificate, load_certificate
 from gasp.proof.cover import (
     BOUND,
@@ -92,16 +90,16 @@ def _check_cost(
 
 
 def _reproduced(certificate: Certificate, cover: Cover, part: Slice, workers: Workers) -> Cascade:
-    """Where a piece has been cut, each of its parts must meet its claim."""
+    """Each claim as far as the lower bound, which rests on no more: another version may have bounded more tightly."""
     case, upper_kms = _bounded_case(certificate, cover), certificate.upper_bound_kms
-    for cascade, bounds_kms in reckonings(case, part, cover.guide, upper_kms, workers):
-        pairs = zip(part.legs, bounds_kms, strict=True)
-        short = [np.flatnonzero(~(leg.pieces[:, BOUND] <= np.minimum(own_kms, upper_kms))) for leg, own_kms in pairs]
-        if not any(map(len, short)):
-            return cascade
-    leg = next(leg for leg, own in enumerate(short) if len(own))
-    fault = f"piece {short[leg][0] + 1} of leg {leg + 1}{_place(certificate.case, cover)}"
-    raise CertificateError(f"the certificate is wrong: the bound of {fault} could not be reproduced")
+    cascade = bound_afresh(case, part, cover.guide, upper_kms, workers)
+    claims_kms = [np.minimum(leg.pieces[:, BOUND], certificate.lower_bound_kms) for leg in part.legs]
+    unmet = unmet_claims(cascade, claims_kms, (cover.guide, case.max_total_days), upper_kms, workers)
+    for leg, pieces in enumerate(unmet, start=1):
+        if len(pieces):
+            fault = f"piece {pieces[0] + 1} of leg {leg}{_place(certificate.case, cover)}"
+            raise CertificateError(f"the certificate is wrong: the bound of {fault} could not be reproduced")
+    return cascade
 
 
 def _check_time(

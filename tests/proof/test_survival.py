@@ -6,7 +6,7 @@ from proof.cases import FIXTURE, varied
 
 import gasp
 from gasp.cli.main import main
-from gasp.proof import afresh, focus, state
+from gasp.proof import focus, state
 from gasp.proof.afresh import bound_afresh
 from gasp.proof.enclosure import enclose
 from gasp.proof.warmup import compile_proof_kernels
@@ -56,7 +56,7 @@ def test_so_does_one_whose_fault_shows_only_in_its_certificate(fault, monkeypatc
         spoil(monkeypatch, fault)
         return bound_afresh(*arguments)
 
-    monkeypatch.setattr(afresh, "bound_afresh", spoiled)
+    monkeypatch.setattr(state, "bound_afresh", spoiled)
     with pytest.raises(gasp.UnsoundError):
         gasp.prove(varied("EVM", 2), 1e-6, certificate=tmp_path / "proof.json")
     assert not list(tmp_path.iterdir())
