@@ -3,6 +3,8 @@
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from gasp.errors import CertificateError
 from gasp.mission.case import Case
 from gasp.mission.catalog import load_case
