@@ -104,13 +104,13 @@ def test_an_impossible_case_names_the_limit_that_rules_it_out(varied, name, chan
 @pytest.mark.parametrize("is_met", [True, False])
 def test_more_equalities_than_free_dates_never_reach_slsqp(varied, monkeypatch, is_met):
     """An unpowered flyby at one radius is two equalities, and here only the launch date is free."""
-    known, minimize = gasp.search(varied("EVM", flyby={"max_dv_kms": 0}), 0).best, programme.minimize
+    known, minimised = gasp.search(varied("EVM", flyby={"max_dv_kms": 0}), 0).best, programme.minimised
 
-    def checked(cost, first, constraints, **options):
-        assert sum(len(each["fun"](first)) for each in constraints if each["type"] == "eq") <= len(first)
-        return minimize(cost, first, constraints=constraints, **options)
+    def checked(posed):
+        assert posed.equalities <= len(posed.first)
+        return minimised(posed)
 
-    monkeypatch.setattr(programme, "minimize", checked)
+    monkeypatch.setattr(programme, "minimised", checked)
     launch, radius_km = known.events[0].mjd2000, known.events[1].periapsis_km + 500 * (not is_met)
     flyby = {"max_dv_kms": 0, "min_radius_km": radius_km, "max_radius_km": radius_km}
     legs = [{"days": [days, days]} for days in known.leg_days]
